@@ -1,0 +1,8 @@
+"""Remove baseline wander from the ECG: the module behind the workbook."""
+
+from .baseline import METHODS, estimate_baseline, remove_baseline
+from .io import load
+from .qrs import detect_qrs
+from .recording import Recording
+
+__all__ = ["METHODS", "Recording", "detect_qrs", "estimate_baseline", "load", "remove_baseline"]

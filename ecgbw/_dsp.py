@@ -1,0 +1,35 @@
+"""Small signal-processing steps that several methods and detectors share."""
+
+from fractions import Fraction
+
+import numpy as np
+from scipy import signal
+
+from .recording import Signal
+
+
+def odd_samples(seconds: float, fs: float) -> int:
+    """The odd number of samples nearest to `seconds`, so that a window has a centre."""
+    return max(2 * int(seconds * fs / 2) + 1, 3)
+
+
+def centred_fir(x: Signal, taps: Signal) -> Signal:
+    """Filter without delay by an odd number of taps. The ends of `x` are mirrored."""
+    return signal.oaconvolve(np.pad(x, len(taps) // 2, mode="reflect"), taps, mode="valid")
+
+
+def kaiser_taps(
+    edges: float | tuple[float, float], fs: float, transition: float, attenuation: float
+) -> Signal:
+    """A Kaiser-window low-pass (one edge) or band-pass (two edges) of odd length."""
+    length, beta = signal.kaiserord(attenuation, transition / (fs / 2))
+    return signal.firwin(
+        length | 1, edges, window=("kaiser", beta), pass_zero=np.ndim(edges) == 0, fs=fs
+    )
+
+
+def resample(x: Signal, fs: float, target: float) -> tuple[Signal, float]:
+    """Resample to about `target` hertz. Returns the signal and the rate reached."""
+    ratio = Fraction(target / fs).limit_denominator(max(100, round(fs / target)))
+    y = signal.resample_poly(x, ratio.numerator, ratio.denominator, padtype="line")
+    return y, fs * ratio.numerator / ratio.denominator

@@ -1,0 +1,179 @@
+"""The input rules, shared by every baseline method and every detector."""
+
+import difflib
+import inspect
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from numbers import Integral, Real
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .recording import Recording, Signal
+
+MIN_SECONDS = 0.5
+MIN_FS = 50.0
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Usual:
+    """The usual range of a parameter, and its unit: ``Annotated[float, Usual(0.1, 3, "s")]``.
+
+    A value outside the range is allowed. Zero is allowed only where the range starts at zero.
+    """
+
+    low: float
+    high: float
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One parameter of a method, as its signature describes it."""
+
+    default: Any
+    usual: Usual | None = None
+    whole: bool = False
+    optional: bool = False
+    choices: tuple[Any, ...] = ()
+
+
+@cache
+def parameters_of(function: Callable[..., Any]) -> dict[str, Parameter]:
+    """Describe the parameters that follow ``x`` and ``fs``."""
+    found = {}
+    for name, given in list(inspect.signature(function).parameters.items())[2:]:
+        hint = given.annotation
+        if get_origin(hint) is Annotated and isinstance(get_args(hint)[1], Usual):
+            kind, usual = get_args(hint)
+            kinds = get_args(kind) or (kind,)
+            found[name] = Parameter(given.default, usual, int in kinds, type(None) in kinds)
+        elif get_origin(hint) is Literal or hint is bool:
+            found[name] = Parameter(given.default, choices=get_args(hint) or (True, False))
+        else:
+            found[name] = Parameter(given.default)
+    return found
+
+
+def look_up(name: object, known: Mapping[str, T], what: str) -> T:
+    """Return ``known[name]``, or say what the choices are."""
+    if isinstance(name, str) and name in known:
+        return known[name]
+    close = difflib.get_close_matches(str(name).lower(), list(known), n=1)
+    hint = f" Did you mean {close[0]!r}?" if close else ""
+    raise ValueError(f"Unknown {what} {name!r}.{hint} Choose from: {', '.join(known) or 'none'}.")
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def check_fs(fs: float) -> float:
+    if not is_number(fs) or fs < MIN_FS:
+        raise ValueError(
+            f"fs={fs!r} is no usable sampling rate. Give it in hertz (samples per second), "
+            f"such as fs=360; an ECG needs at least {MIN_FS:g} Hz."
+        )
+    return float(fs)
+
+
+def check_signal(x: ArrayLike, fs: float) -> Signal:
+    """Return `x` as float64, one lead or samples × leads. It may share memory with `x`."""
+    if isinstance(x, Recording):
+        raise ValueError("x is a Recording. Pass its samples: record.signal, record.fs.")
+    try:
+        if np.iscomplexobj(x):
+            raise TypeError("it holds complex numbers")
+        if isinstance(x, np.ma.MaskedArray):
+            x = np.ma.filled(x.astype(np.float64), np.nan)
+        signal = np.asarray(x, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"x must be an array of real numbers, but {error}.") from None
+    if signal.size == 0:
+        raise ValueError(f"x is empty. Give at least {MIN_SECONDS:g} s of signal.")
+    if signal.ndim not in (1, 2):
+        raise ValueError(f"x has {signal.ndim} dimensions. Give one lead, or samples × leads.")
+    if signal.ndim == 2 and signal.shape[1] > signal.shape[0]:
+        raise ValueError(
+            f"x has shape {signal.shape}, which looks like leads × samples. "
+            "Transpose it (x.T) to samples × leads."
+        )
+    finite = np.isfinite(signal)
+    known = np.count_nonzero(finite) if signal.ndim == 1 else finite.sum(axis=0).max()
+    if known == 0:
+        raise ValueError("Every sample of x is NaN or infinite. Check the lead and the stretch.")
+    if known < MIN_SECONDS * fs:
+        raise ValueError(
+            f"x is too short: {known / fs:.3g} s of valid samples at {fs:g} Hz. "
+            f"Give at least {MIN_SECONDS:g} s, or check fs."
+        )
+    return signal
+
+
+def check_parameters(
+    function: Callable[..., Any], given: Mapping[str, Any], fs: float, seconds: float
+) -> None:
+    """Refuse parameters that `function` does not have, or that this signal cannot bear."""
+    known = parameters_of(function)
+    for name, value in given.items():
+        parameter = look_up(name, known, f"{function.__name__} parameter")
+        if parameter.choices and value not in parameter.choices:
+            choices = ", ".join(map(repr, parameter.choices))
+            raise ValueError(f"{name}={value!r} is not a choice. Use one of {choices}.")
+        usual = parameter.usual
+        if usual is None or (value is None and parameter.optional):
+            continue
+        remedy = f"Usual values are {usual.low:g} to {usual.high:g} {usual.unit}".strip() + "."
+        if not is_number(value) or value < 0 or (value == 0 and usual.low > 0):
+            problem = "must be a positive number"
+        elif parameter.whole and not isinstance(value, Integral):
+            problem = "must be a whole number"
+        elif usual.unit == "Hz" and value >= fs / 2:
+            problem = f"Hz is not below the Nyquist frequency, {fs / 2:g} Hz"
+        elif usual.unit == "s" and value > max(seconds, usual.high):
+            problem = f"s is longer than the signal, {seconds:.3g} s (give seconds, not samples)"
+        else:
+            continue
+        raise ValueError(f"{name}={value!r} {problem}. {remedy}")
+
+
+def bridge_gaps(x: Signal, fs: float, missing: NDArray[np.bool_]) -> Signal:
+    """Fill missing samples with straight lines, in a copy.
+
+    A gap may open on top of an R wave, and a line from there would be taken for wander.
+    So across a long gap the line runs between the typical levels on its two sides.
+    """
+    edges = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
+    ends = np.unique(np.concatenate([edges[:, 0] - 1, edges[:, 1]]))
+    knots = {int(i): x[i] for i in ends if 0 <= i < len(x)}
+    reach, ramp = round(0.4 * fs), round(0.03 * fs)
+    for start, stop in edges[edges[:, 1] - edges[:, 0] > 2 * ramp + 1]:
+        before, after = slice(max(start - reach, 0), start), slice(stop, stop + reach)
+        for knot, side in ((start + ramp, before), (stop - 1 - ramp, after)):
+            if side.start < min(side.stop, len(x)):
+                knots[knot] = np.median(x[side][~missing[side]])
+    at = sorted(knots)
+    filled = x.copy()
+    filled[missing] = np.interp(np.flatnonzero(missing), at, [knots[i] for i in at])
+    return filled
+
+
+def prepare(x: Signal, fs: float) -> tuple[Signal | None, float, NDArray[np.bool_]]:
+    """Return a private copy of a lead without gaps or offset, the offset, and the gaps.
+
+    The copy is None where there is nothing to work on: a flat line, or no valid sample.
+    """
+    missing = ~np.isfinite(x)
+    if missing.all():
+        return None, 0.0, missing
+    if missing.any():
+        x = bridge_gaps(x, fs, missing)
+    if x.min() == x.max():
+        return None, float(x[0]), missing
+    offset = float(x.mean())
+    return x - offset, offset, missing

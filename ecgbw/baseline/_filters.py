@@ -1,0 +1,66 @@
+"""Fixed high-pass filters (chapters 00 and 01). The baseline is what they take away."""
+
+from typing import Annotated
+
+from scipy import signal
+
+from .._dsp import centred_fir, kaiser_taps
+from .._rules import Usual
+from ..recording import Signal
+from ._front import method
+
+
+@method
+def highpass(
+    x: Signal,
+    fs: float,
+    *,
+    cutoff: Annotated[float, Usual(0.05, 2, "Hz")] = 0.67,
+    order: Annotated[int, Usual(1, 8)] = 4,
+    zero_phase: bool = True,
+) -> Signal:
+    """Butterworth high-pass (chapter 00).
+
+    Parameters
+    ----------
+    cutoff
+        The edge of one pass, in hertz. The default is the rate of a heart beating 40 a minute.
+    order
+        The order of one pass.
+    zero_phase
+        Filter forwards, then backwards. False gives the causal filter, which bends the ST segment.
+    """
+    sections = signal.butter(order, cutoff, "highpass", fs=fs, output="sos")
+    if zero_phase:
+        mirror = min(round(3 * fs / cutoff), len(x) - 1)
+        return x - signal.sosfiltfilt(sections, x, padtype="even", padlen=mirror)
+    return x - signal.sosfilt(sections, x, zi=signal.sosfilt_zi(sections) * x[0])[0]
+
+
+@method
+def kaiser(
+    x: Signal,
+    fs: float,
+    *,
+    cutoff: Annotated[float, Usual(0.1, 2, "Hz")] = 0.67,
+    transition: Annotated[float, Usual(0.1, 2, "Hz")] = 0.5,
+    attenuation: Annotated[float, Usual(21, 80, "dB")] = 50.0,
+) -> Signal:
+    """Kaiser-window FIR high-pass, after Parihar and Chouhan (chapter 01).
+
+    Departures from "Removal of Baseline wander and detection of QRS complex using wavelets":
+    the 40 Hz edge of its band-pass is left out, since that removes no wander; its lower edge is
+    ``cutoff=0.5``; it gives no `transition` or `attenuation`; we mirror the ends of the signal.
+
+    Parameters
+    ----------
+    cutoff
+        Where the gain is one half, in hertz.
+    transition
+        The width of the slope around `cutoff`, in hertz. Half the width, twice the length.
+    attenuation
+        How far the stop band lies below the pass band, in decibels.
+    """
+    if attenuation < 8:
+        raise ValueError(f"attenuation={attenuation:g} dB is too little. Use 21 to 80 dB.")
+    return centred_fir(x, kaiser_taps(cutoff, fs, transition, attenuation))

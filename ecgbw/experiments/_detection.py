@@ -1,0 +1,68 @@
+"""How a detector is scored against cardiologists' beat labels, wherever it is scored."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import asdict
+from functools import partial
+
+import pandas as pd
+
+from .._parallel import spread
+from ..io import _physionet, _wfdb, load
+from ..metrics import BeatScore, match_beats
+from ..recording import Indices, Recording
+from ._records import LUDB, LUDB_LEADS, MITDB
+
+# Given a record, yield each set of detections with the columns that describe it.
+Trials = Callable[[Recording], Iterable[tuple[dict[str, object], Indices]]]
+Lead = tuple[str, str | int]
+
+MITDB_FIRST: list[Lead] = [(name, 0) for name in MITDB]
+LUDB_FOUR: list[Lead] = [(name, lead) for name in LUDB for lead in LUDB_LEADS]
+
+
+def scorer(record: Recording) -> Callable[[Indices], BeatScore]:
+    """Score detections on a whole PhysioNet record, leaving out what has no beat labels.
+
+    LUDB does not label its first and last beats, nor MIT-BIH the waves of ventricular flutter.
+    """
+    beats = record.beats
+    assert beats is not None
+    if record.source.startswith("ludb/"):
+        slack = 0.15 * record.fs + 1
+        unlabelled = [(0, beats[0] - slack), (beats[-1] + slack, len(record.signal))]
+    else:
+        at, symbols = _wfdb.annotations(_physionet.locate(record.source), "atr")
+        unlabelled = list(zip(at[symbols == "["], at[symbols == "]"]))
+
+    def score(found: Indices) -> BeatScore:
+        for start, stop in unlabelled:
+            found = found[(found < start) | (found > stop)]
+        return match_beats(beats, found, record.fs)
+
+    return score
+
+
+def _one_lead(trials: Trials, lead: Lead) -> list[dict[str, object]]:
+    record = load(lead[0], lead=lead[1])
+    score = scorer(record)
+    where = {"database": lead[0].split("/")[0], "record": lead[0], "lead": record.lead}
+    return [{**where, **tags, **asdict(score(found))} for tags, found in trials(record)]
+
+
+def score_all(trials: Trials, leads: list[Lead]) -> pd.DataFrame:
+    """One row of counts for each trial on each lead."""
+    rows = spread(partial(_one_lead, trials), leads, "detecting")
+    return pd.DataFrame([row for lead in rows for row in lead])
+
+
+def totals(counts: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """Add up the counts within each group."""
+    return counts.groupby(by, sort=False, as_index=False)[["tp", "fp", "fn"]].sum()
+
+
+def pooled(counts: pd.DataFrame, by: str | list[str]) -> pd.DataFrame:
+    """Add up the columns tp, fp and fn within each group, and give Se, +P and DER in percent."""
+    sums = totals(counts, [by] if isinstance(by, str) else by).set_index(by)
+    scores = [BeatScore(*row) for row in sums.to_numpy()]
+    rates = {"Se": [s.se for s in scores], "+P": [s.ppv for s in scores]}
+    return sums.assign(**rates, DER=[s.der for s in scores])

@@ -1,0 +1,32 @@
+"""Saved result tables: read, write, and compare with a fresh computation."""
+
+import io
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+FOLDER = Path(__file__).resolve().parents[2] / "data" / "results"
+
+
+def as_text(table: pd.DataFrame) -> str:
+    return table.to_csv(index=False, float_format="%.5g", lineterminator="\n")
+
+
+def differences(saved: pd.DataFrame, fresh: pd.DataFrame) -> list[str]:
+    """Where two tables differ by more than another processor's rounding would explain."""
+    fresh = pd.read_csv(io.StringIO(as_text(fresh)))
+    if list(saved.columns) != list(fresh.columns) or len(saved) != len(fresh):
+        return ["the rows or columns are not the same"]
+    found = []
+    for column in saved.columns:
+        old, new = saved[column], fresh[column]
+        if old.dtype.kind == "f" or new.dtype.kind == "f":
+            same = np.isclose(old, new, rtol=2e-3, atol=1e-3, equal_nan=True)
+        else:
+            same = (old == new) | (old.isna() & new.isna())
+        found += [
+            f"line {row + 2}, {column}: saved {old[row]}, computed {new[row]}"
+            for row in np.flatnonzero(~same)
+        ]
+    return found

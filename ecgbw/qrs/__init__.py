@@ -1,0 +1,44 @@
+"""QRS detectors: one lead in, the positions of its beats out."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._rules import check_fs, check_parameters, check_signal, look_up, prepare
+from ..recording import Indices
+from ._wavelet import wavelet
+
+_DETECTORS: dict[str, Callable[..., Indices]] = {"wavelet": wavelet}
+
+
+def detect_qrs(x: ArrayLike, fs: float, method: str = "wavelet", **parameters: Any) -> Indices:
+    """Find the heartbeats in one lead.
+
+    Parameters
+    ----------
+    x
+        One lead. NaN and infinite samples count as missing, and no beat is placed on one.
+    fs
+        Sampling rate in hertz.
+    method
+        ``"wavelet"`` (Parihar and Chouhan, chapter 01).
+    **parameters
+        The detector's own; ``docs/interface.md`` lists them.
+
+    Returns
+    -------
+    Sample indices, in rising order.
+    """
+    detector = look_up(method, _DETECTORS, "detector")
+    fs = check_fs(fs)
+    signal = check_signal(x, fs)
+    if signal.ndim == 2 and signal.shape[1] > 1:
+        raise ValueError(f"x has {signal.shape[1]} leads. Pass one, such as x[:, 0].")
+    check_parameters(detector, parameters, fs, len(signal) / fs)
+    tidy, _, missing = prepare(signal.reshape(-1), fs)
+    if tidy is None:
+        return np.empty(0, dtype=np.int64)
+    beats = np.asarray(detector(tidy, fs, **parameters), dtype=np.int64)
+    return beats[~missing[beats]]

@@ -1,0 +1,54 @@
+"""The one data type."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Signal = NDArray[np.float64]
+Indices = NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Recording:
+    """A stretch of ECG, and what is known about it.
+
+    Attributes
+    ----------
+    signal
+        One lead, or samples × leads. Missing samples are NaN.
+    fs
+        Sampling rate in hertz.
+    unit
+        ``"mV"``, or ``"unknown"`` where the source does not say.
+    lead
+        The lead's name, or a tuple of names for samples × leads.
+    beats
+        Reference beat positions, as indices into `signal`; None where the source has none.
+    source
+        The name or path it came from.
+    """
+
+    signal: Signal
+    fs: float
+    unit: str = "unknown"
+    lead: str | tuple[str, ...] = "ECG"
+    beats: Indices | None = None
+    source: str = ""
+
+    @property
+    def duration(self) -> float:
+        """Length in seconds."""
+        return len(self.signal) / self.fs
+
+    @property
+    def leads(self) -> tuple[str, ...]:
+        """The lead names as a tuple, however many there are."""
+        return (self.lead,) if isinstance(self.lead, str) else self.lead
+
+    def __repr__(self) -> str:
+        beats = "" if self.beats is None else f", {len(self.beats)} reference beats"
+        return (
+            f"<Recording {self.source}: lead {', '.join(self.leads)}, "
+            f"{self.duration:g} s at {self.fs:g} Hz, unit {self.unit}{beats}>"
+        )

@@ -1,0 +1,30 @@
+"""Figures and widgets for the chapters. Importing this sets Matplotlib's style to the book's."""
+
+from ._charts import bars, curves, spectra
+from ._examples import available, example, name_of
+from ._explorer import explorer
+from ._live import choice, live, player, slider
+from ._style import colour, figure
+from ._text import check, say, table, verdicts
+from ._traces import plot
+
+__all__ = [
+    "available",
+    "bars",
+    "check",
+    "choice",
+    "colour",
+    "curves",
+    "example",
+    "explorer",
+    "figure",
+    "live",
+    "name_of",
+    "player",
+    "plot",
+    "say",
+    "slider",
+    "spectra",
+    "table",
+    "verdicts",
+]

@@ -1,0 +1,79 @@
+"""Figures whose horizontal axis is not time: spectra, responses, curves and bars."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.ticker import FuncFormatter, NullFormatter
+from scipy import signal
+
+from ..recording import Signal
+from ._style import CYCLE, Picture, colour, figure, known_colour
+
+
+def _plain_logs(ax: Any, log: str) -> None:
+    """Make the named axes logarithmic, labelled 0.1 and 10 and not in powers."""
+    for name in log:
+        ax.set(**{f"{name}scale": "log"})
+        axis = getattr(ax, f"{name}axis")
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.set_minor_formatter(NullFormatter())
+
+
+def curves(
+    title: str,
+    *tables: pd.DataFrame,
+    x: str,
+    y: str | list[str],
+    log: str = "",
+    height: float = 3.3,
+    **limits: Any,
+) -> Picture:
+    """Draw each table's columns against its index, the tables side by side.
+
+    `x` and `y` label the axes, `log` names the logarithmic ones ("x", "y" or "xy"), and
+    `limits` such as ``ylim`` go to all. The tables share one legend, that of the first.
+    """
+    picture, axes = figure(title, 1, len(tables), height=height, squeeze=False)
+    for i, (ax, table) in enumerate(zip(axes[0], tables)):
+        taken = {known_colour(str(label)) for label in table.columns}
+        spare = iter([c for c in CYCLE if c not in taken] * len(table.columns))
+        used: list[str] = []
+        for label, column in table.items():
+            used.append(known_colour(str(label)) or next(spare))
+            dashes = ["-", "--", ":"][(used.count(used[-1]) - 1) % 3]
+            marker = "os^vD<>"[len(used) % 7] if len(table) < 25 else ""
+            ax.plot(column, color=used[-1], ls=dashes, marker=marker, ms=4, label=str(label))
+        _plain_logs(ax, log)
+        ax.set(xlabel=x, ylabel=y if isinstance(y, str) else y[i], **limits)
+        ax.grid(color="#E8E8E8")
+    picture.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside right center")
+    return picture
+
+
+def spectra(title: str, fs: float, signals: Mapping[str, Signal], **limits: Any) -> Picture:
+    """Power spectral densities by Welch's method, from segments of up to 30 s."""
+    table = {}
+    for label, x in signals.items():
+        hertz, density = signal.welch(x, fs, nperseg=min(len(x), round(30 * fs)))
+        table[label] = pd.Series(10 * np.log10(density[1:] + 1e-15), hertz[1:])
+    axes: dict[str, Any] = {"x": "frequency (Hz)", "y": "power (dB re 1 mV²/Hz)", "log": "x"}
+    return curves(title, pd.DataFrame(table), **(axes | limits))
+
+
+def bars(title: str, table: pd.DataFrame, *, margin: pd.DataFrame | None = None) -> Picture:
+    """One bar per row and one panel per column, with whiskers of ± `margin` if given."""
+    height = 1.0 + 0.25 * len(table)
+    picture, axes = figure(title, 1, table.shape[1], height=height, sharey=True, squeeze=False)
+    labels = [str(label) for label in table.index]
+    colours = [colour(label) if known_colour(label) else "#888888" for label in labels]
+    for ax, (name, column) in zip(axes[0], table.items()):
+        whiskers = None if margin is None else margin[name]
+        drawn = ax.barh(labels, column, color=colours, xerr=whiskers, error_kw={"lw": 0.8})
+        digits = 0 if column.abs().max() >= 20 else 1 if column.abs().max() >= 5 else 2
+        ax.bar_label(drawn, fmt=f"%.{digits}f", padding=3, fontsize=8.5)
+        ax.set(xlabel=str(name))
+        ax.margins(x=0.2, y=0.02)
+    axes[0, 0].invert_yaxis()
+    return picture

@@ -1,0 +1,62 @@
+"""Real recordings for a chapter, with a visible stand-in where one cannot be had."""
+
+from dataclasses import replace
+from typing import Any
+
+from .. import simulate
+from .._dsp import resample
+from ..io import RecordUnavailable, load
+from ..recording import Recording
+from ._text import say
+
+_unavailable: set[str] = set()  # so that a dead network is waited for once per record
+
+
+def available(name: str) -> bool:
+    """Whether a record can be loaded, downloading it if need be."""
+    if name not in _unavailable:
+        try:
+            load(name, duration=1)
+        except RecordUnavailable:
+            _unavailable.add(name)
+    return name not in _unavailable
+
+
+def example(
+    name: str,
+    *,
+    lead: str | int | None = None,
+    start: float = 0.0,
+    duration: float = 10.0,
+    fs: float | None = None,
+    labelled: bool = False,
+) -> Recording:
+    """Load a stretch of a record, or say so and return a stand-in that names itself.
+
+    The stand-in is the sample or, where beats must be `labelled`, a simulation. Either is given
+    the rate `fs`, which should be the record's own.
+    """
+    if available(name):
+        return load(name, lead=lead, start=start, duration=duration)
+    if labelled:
+        made = simulate.ecg(duration, fs or 360, ventricular_every=7)
+        spoilt: Any = made.signal + simulate.wander("breathing", duration, made.fs, rms=0.2)
+        stand_in: Recording = replace(made, signal=spoilt + simulate.white_noise(duration, made.fs))
+    else:
+        stand_in = load("sample", start=start % max(300 - duration, 1), duration=duration)
+        if fs:
+            signal, rate = resample(stand_in.signal, stand_in.fs, fs)
+            stand_in = replace(stand_in, signal=signal, fs=rate)
+    say(
+        f"> **`{name}` is not on this computer, so the {stand_in.source} stands in for it.** "
+        f"The text describes the real record. To get it, run `ecgbw fetch` with a network."
+    )
+    return stand_in
+
+
+def name_of(record: Recording) -> str:
+    """What a figure's title should call a recording."""
+    if record.source == "simulation":
+        return "Simulated ECG"
+    source = "Sample (MIT-BIH 208)" if record.source == "sample" else record.source
+    return f"{source}, lead {record.lead}"

@@ -1,0 +1,127 @@
+"""A figure that follows its controls."""
+
+import html
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import ipywidgets as widgets
+
+from .._rules import Parameter
+from ._style import DPI, WIDTH, Picture
+
+Draw = Callable[..., Picture | tuple[Picture, str]]
+
+
+def _look() -> dict[str, Any]:
+    return {"style": {"description_width": "135px"}, "layout": {"width": "390px"}}
+
+
+def slider(label: str, value: float, low: float, high: float, step: float = 1) -> Any:
+    """A slider, over whole numbers if all four numbers are integers. Put the unit in `label`."""
+    if all(isinstance(number, int) for number in (value, low, high, step)):
+        return widgets.IntSlider(value, low, high, step, description=label, **_look())
+    places = len(f"{step:g}".partition(".")[2])
+    limits = {"min": low, "max": high, "step": step, "readout_format": f".{places}f"}
+    return widgets.FloatSlider(value, description=label, **limits, **_look())
+
+
+def choice(label: str, options: Any, value: Any = None) -> Any:
+    """A drop-down list. `options` is a list, or a mapping from what is shown to what is passed."""
+    pairs = list(options.items()) if isinstance(options, Mapping) else list(options)
+    chosen = {} if value is None else {"value": value}
+    return widgets.Dropdown(options=pairs, description=label, **chosen, **_look())
+
+
+def player(label: str, last: int) -> Any:
+    """A slider from 0 to `last`, with a play button."""
+    step = slider(label, 0, 0, last)
+    play = widgets.Play(0, min=0, max=last, interval=350)
+    widgets.link((step, "value"), (play, "value"))
+    return widgets.HBox([step, play])
+
+
+def control_for(name: str, parameter: Parameter) -> Any:
+    """The control that suits a method's parameter; None if its signature gives no range."""
+    if parameter.choices:
+        return choice(name, {str(c): c for c in parameter.choices}, parameter.default)
+    usual = parameter.usual
+    if usual is None or parameter.default is None:
+        return None
+    label = f"{name} ({usual.unit})" if usual.unit else name
+    step = 1 if parameter.whole else 0.1 if usual.low >= 1 else min(usual.low or 0.01, 0.01)
+    return slider(label, parameter.default, usual.low, usual.high, step)
+
+
+class Live(widgets.VBox):
+    """Controls above a figure.
+
+    The figure is one image whose bytes are replaced, so nothing flickers or jumps, and
+    ipywidgets holds a slider's next value back until the last is drawn, so no queue builds up.
+    """
+
+    def __init__(self, draw: Draw, controls: dict[str, Any]) -> None:
+        self.draw, self.controls = draw, controls
+        self.problem: Exception | None = None
+        self._held = False
+        self.board = widgets.Box(layout={"flex_flow": "row wrap", "max_width": "820px"})
+        self.image = widgets.Image(format="png", layout={"width": f"{WIDTH * DPI:.0f}px"})
+        self.image.layout.max_width = "100%"
+        self.caption = widgets.HTML(layout={"min_height": "30px"})
+        super().__init__([self.board, self.image, self.caption])
+        self.set_controls(controls)
+        self.redraw()
+
+    def set_controls(self, controls: dict[str, Any]) -> None:
+        for control in controls.values():  # observing twice with one handler counts once
+            _holder(control).observe(self.redraw, "value")
+        self.controls, self.board.children = controls, list(controls.values())
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Change several controls without a redraw for each."""
+        before, self._held = self._held, True
+        try:
+            yield
+        finally:
+            self._held = before
+
+    def redraw(self, _change: object = None) -> None:
+        if self._held:
+            return
+        try:
+            drawn = self.draw(**{name: _holder(c).value for name, c in self.controls.items()})
+        except (ValueError, OSError) as error:
+            self.fail(error)
+            return
+        picture, text = drawn if isinstance(drawn, tuple) else (drawn, "")
+        self.problem, self.image.layout.visibility = None, "visible"
+        self.image.value = picture._repr_png_()
+        self.caption.value = html.escape(text).replace("\n", "<br>")
+
+    def fail(self, error: Exception) -> None:
+        """Say what is wrong, and hide the figure, which no longer matches the controls."""
+        self.problem, self.image.layout.visibility = error, "hidden"
+        self.caption.value = f"<b style='color:#D55E00'>{html.escape(str(error))}</b>"
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        # A page with no kernel, such as GitHub's, falls back on the picture.
+        still = {"image/png": bytes(self.image.value)} if self.image.value else {}
+        return super()._repr_mimebundle_(**options) | still | {"text/plain": "<live figure>"}
+
+
+def _holder(control: Any) -> Any:
+    """The widget that has a control's value: a player keeps it in its slider."""
+    return control.children[0] if isinstance(control, widgets.Box) else control
+
+
+def live(draw: Draw, *data: Any, **controls: Any) -> Live:
+    """Show ``draw(*data, **values)``, and draw it again whenever a control changes.
+
+    `draw` returns a figure, or a figure and a caption. Pass all it needs as `data`: a function
+    that reads the notebook's variables would show a later cell's data after Run All.
+    """
+    panel = Live(lambda **values: draw(*data, **values), controls)
+    if panel.problem:
+        raise panel.problem
+    return panel

@@ -1,0 +1,102 @@
+"""One look for every figure: the size, the type, and one colour per method."""
+
+import io
+import re
+import zlib
+from typing import Any
+
+import matplotlib
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+WIDTH = 8.4  # inches: fits a laptop's notebook column without scaling
+DPI = 100
+
+INK, GREY, BLUE, RED = "#222222", "#999999", "#0072B2", "#D55E00"
+# Okabe and Ito's palette and Paul Tol's, both made for colour-blind readers.
+_COLOURS = {
+    "raw": INK,
+    "truth": GREY,
+    "wander": "#CC79A7",
+    "baseline": RED,
+    "corrected": BLUE,
+    "highpass": BLUE,
+    "kaiser": "#56B4E9",
+    "moving_average": "#E69F00",
+    "median": "#009E73",
+    "polynomial": "#999933",
+    "savgol": "#CC6677",
+    "adaptive": "#8C510A",
+    "gradient": "#AA4499",
+    "wavelet_packet": "#332288",
+    "emd": "#117733",
+    "som": "#882255",
+    "spline": "#B8A038",
+    "onset_spline": "#44AA99",
+    "beat_locked": RED,
+    "neurokit2": "#555555",
+}
+CYCLE = [INK, BLUE, RED, "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
+
+matplotlib.rcParams.update(
+    {
+        "axes.prop_cycle": f"cycler(color={CYCLE})",
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.titlelocation": "left",
+        "axes.titlesize": 10,
+        "axes.ymargin": 0.08,
+        "axes.formatter.useoffset": False,
+        "font.size": 9.5,
+        "legend.frameon": False,
+        "legend.fontsize": 9,
+        "lines.linewidth": 1.2,
+    }
+)
+
+
+def known_colour(label: str) -> str | None:
+    """The colour that belongs to a label's first word, if it has one."""
+    return _COLOURS.get(re.split(r"[ ,:]", label.lower())[0])
+
+
+def colour(label: str) -> str:
+    """The book's colour for a method. Any other label gets a spare one, always the same."""
+    return known_colour(label) or CYCLE[zlib.crc32(label.encode()) % len(CYCLE)]
+
+
+class Picture(Figure):
+    """A figure that a notebook displays by itself, with no pyplot state behind it."""
+
+    def _repr_png_(self) -> bytes:
+        canvas = FigureCanvasAgg(self)
+        canvas.draw()
+        pixels = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
+        png = io.BytesIO()
+        pixels.convert("RGB").save(png, "png", compress_level=3)
+        return png.getvalue()
+
+
+def blank(title: str, height: float, **options: Any) -> Picture:
+    picture = Picture(figsize=(WIDTH, height), dpi=DPI, **options)
+    heading = picture.suptitle(title, x=0.01, y=1 - 0.06 / height, ha="left", weight="bold")
+    heading.set(fontsize=10.5, parse_math=False)
+    return picture
+
+
+def figure(
+    title: str, rows: int = 1, columns: int = 1, *, height: float = 3.2, **options: Any
+) -> tuple[Picture, Any]:
+    """An empty figure in the book's style, and its axes. `options` go to ``Figure.subplots``."""
+    picture = blank(title, height, layout="constrained")
+    engine: Any = picture.get_layout_engine()
+    engine.set(rect=(0, 0, 1, 1 - 0.3 / height))
+    return picture, picture.subplots(rows, columns, **options)
+
+
+def legend_above(ax: Any, columns: int = 6) -> None:
+    """Put the legend over the axes, where no trace can run through it."""
+    if ax.get_legend_handles_labels()[0]:
+        spacing = {"borderaxespad": 0, "borderpad": 0.2, "columnspacing": 1.2, "handlelength": 1.5}
+        ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, **spacing)

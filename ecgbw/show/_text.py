@@ -1,0 +1,51 @@
+"""Words and tables that a cell computes."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+
+def say(markdown: str) -> None:
+    """Display a sentence, so that the numbers in it can be computed."""
+    from IPython.display import Markdown, display
+
+    display(Markdown(markdown))
+
+
+def _table(header: list[str], rows: list[list[str]], align: list[str]) -> None:
+    lines = [header, align, *rows]
+    say("\n".join("| " + " | ".join(cells) + " |" for cells in lines))
+
+
+def table(frame: pd.DataFrame, digits: int = 1) -> None:
+    """Display a table, with its numbers rounded to `digits` places."""
+    flat = frame.reset_index().rename(columns={"index": ""})
+
+    def text(value: object) -> str:
+        if isinstance(value, float):
+            return "–" if np.isnan(value) else f"{value:.{digits}f}"
+        return str(value)
+
+    align = ["--:" if kind.kind in "if" else ":--" for kind in flat.dtypes]
+    rows = [[text(value) for value in row] for row in flat.itertuples(index=False)]
+    _table([str(name) for name in flat.columns], rows, align)
+
+
+def verdicts(*rows: tuple[str, str, str, str]) -> None:
+    """Display a paper's claims: each with the paper's figure, ours, and a verdict."""
+    cells = [[claim, theirs, ours, f"**{verdict}**"] for claim, theirs, ours, verdict in rows]
+    _table(["claim", "the paper", "our measurement", "verdict"], cells, [":--"] * 4)
+
+
+def check(answer: Any, is_right: Callable[[Any], Any], hint: str) -> None:
+    """Mark an exercise. An answer of None or ``...`` is not yet solved, which is no error."""
+    if answer is None or answer is Ellipsis:
+        print("Not solved yet.")
+        return
+    try:
+        right = bool(np.all(is_right(answer)))
+    except (TypeError, ValueError, IndexError, AttributeError) as error:
+        right, hint = False, f"{hint} (The check could not use your answer: {error})"
+    print("Correct." if right else f"Not quite. {hint}")

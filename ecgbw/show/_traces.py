@@ -1,0 +1,124 @@
+"""Signals against time, on plain axes or on ECG paper."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+
+from ..recording import Signal
+from ._style import CYCLE, RED, WIDTH, Picture, blank, known_colour, legend_above
+
+# A label and what to draw: a signal; integers, to mark those samples on the panel's first signal;
+# a number, for a level; or a pair (seconds, values), for dots.
+Panel = Mapping[str, Any]
+
+_LEFT, _RIGHT, _TOP, _GAP, _BOTTOM = 0.75, 0.15, 0.3, 0.3, 0.45  # inches
+_MARKS = [("o", "none", RED), ("x", "#0072B2", "#0072B2"), ("^", "none", "#009E73")]
+
+
+def _thinned(t: Signal, y: Signal, points: int = 4000) -> tuple[Signal, Signal]:
+    """Keep each stretch's lowest and highest sample, so that a long trace draws fast."""
+    if len(y) < 3 * points:
+        return t, y
+    starts = np.linspace(0, len(y), points // 2, endpoint=False).astype(int)
+    extremes = np.column_stack([np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)])
+    return np.repeat(t[starts], 2), extremes.ravel()
+
+
+def _draw(ax: Any, fs: float, panel: Panel, start: float, left: float, right: float) -> None:
+    """Draw the part of one panel that lies between two times."""
+    taken = {known_colour(label) for label in panel}
+    spare = iter([c for c in CYCLE if c not in taken] * len(panel))
+    marks = iter(_MARKS * len(panel))
+    low, high = max(int((left - start) * fs), 0), int((right - start) * fs) + 2
+    first: Any = None
+    for label, item in panel.items():
+        values = np.asarray(item)
+        if values.ndim == 0:
+            ax.axhline(item, color=RED, linestyle="--", linewidth=1, label=label)
+        elif isinstance(item, tuple):
+            dots = values[:, (values[0] >= left) & (values[0] <= right)]
+            ax.plot(*dots, "o", markersize=3.5, color=known_colour(label) or RED, label=label)
+        elif values.dtype.kind == "i" and first is not None:
+            at = values[(values >= low) & (values < high)]
+            shape, face, edge = next(marks)
+            ax.plot(start + at / fs, first[at], shape, mfc=face, mec=edge, label=label)
+        else:
+            seen = values[low:high]
+            t = start + (low + np.arange(len(seen))) / fs
+            width = 2.6 if label.startswith("truth") else 0.9 if first is None else 1.3
+            colour = known_colour(label) or next(spare)
+            ax.plot(*_thinned(t, seen), color=colour, linewidth=width, label=label)
+            first = values if first is None else first
+
+
+def ecg_paper(ax: Any) -> None:
+    """Rule the axes as ECG paper: a small square is 40 ms by 0.1 mV, and five make a large one."""
+    (left, right), (low, high) = ax.get_xlim(), ax.get_ylim()
+    for time, volt, colour in ((0.04, 0.1, "#FBE3E0"), (0.2, 0.5, "#F0B4AC")):
+        if (right - left) / time < 300 and (high - low) / volt < 300:
+            style = {"color": colour, "linewidth": 0.6, "zorder": 0}
+            ax.vlines(time * np.arange(left // time, right / time + 1), low, high, **style)
+            ax.hlines(volt * np.arange(low // volt, high / volt + 1), left, right, **style)
+    ax.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 4, 10]))
+    ax.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 5, 10]))
+    ax.set(xlim=(left, right), ylim=(low, high))
+
+
+def plot(
+    title: str,
+    fs: float,
+    *panels: Panel,
+    unit: str | Sequence[str] = "mV",
+    start: float = 0.0,
+    between: tuple[float, float] | None = None,
+    paper: ArrayLike | None = None,
+    height: float | None = None,
+) -> Picture:
+    """Stack panels of signals over one time axis.
+
+    Parameters
+    ----------
+    title, fs
+        The title should name the record.
+    *panels
+        Each maps a label to a signal. Integers mark those samples on the panel's first signal, a
+        number draws a level, and a pair (seconds, values) draws dots. A label that begins with a
+        method's name gets that method's colour.
+    unit
+        For the vertical axes: one for all, or one per panel.
+    start
+        The time of the first sample, in seconds.
+    between
+        Show only these seconds.
+    paper
+        Draw on ECG paper, with true squares, from ``paper[0]`` to ``paper[1]`` millivolts.
+    height
+        Of each panel, in inches.
+    """
+    inner = WIDTH - _LEFT - _RIGHT
+    left, right = between or (start, start + len(next(iter(panels[0].values()))) / fs)
+    limits = None if paper is None else np.asarray(paper, dtype=float)
+    if limits is not None:
+        height = inner * 0.4 * np.ptp(limits) / (right - left)
+    height = height or {1: 2.0, 2: 1.45, 3: 1.1}.get(len(panels), 0.75)
+    # Fixed margins: a layout engine would double the time to draw, and shift the axes about.
+    total = _TOP + len(panels) * (height + _GAP) + _BOTTOM
+    picture = blank(title, total)
+    for row, panel in enumerate(panels):
+        bottom = total - _TOP - (row + 1) * (height + _GAP)
+        ax = picture.add_axes((_LEFT / WIDTH, bottom / total, inner / WIDTH, height / total))
+        _draw(ax, fs, panel, start, left, right)
+        ax.set(xlim=(left, right), ylabel=unit if isinstance(unit, str) else unit[row])
+        ax.yaxis.set_major_locator(MaxNLocator(5 if height > 1 else 3, steps=[1, 2, 5, 10]))
+        ax.yaxis.set_label_coords(-0.075, 0.5)
+        if limits is not None:
+            ax.set_ylim(*limits)
+            ecg_paper(ax)
+        if row < len(panels) - 1:
+            ax.set_xticks([])
+        legend_above(ax)
+    picture.axes[-1].set_xlabel("time (s)")
+    return picture

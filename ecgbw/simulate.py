@@ -1,0 +1,209 @@
+"""ECG with known beats and a true zero line, and the things that spoil it. All in millivolts."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import signal
+
+from ._dsp import resample
+from ._rules import check_fs, is_number, look_up
+from .io import load
+from .recording import Indices, Recording, Signal
+
+__all__ = ["Simulation", "ecg", "mains", "wander", "white_noise"]
+
+# A wave is (start, peak, end, height): seconds from the R peak, and millivolts.
+_P = (-0.21, -0.155, -0.10, 0.13)
+_QRS = [(-0.045, -0.028, -0.010, -0.10), (-0.028, 0.0, 0.028, 1.10), (0.008, 0.027, 0.045, -0.25)]
+_VENTRICULAR = [(-0.07, 0.0, 0.06, 1.50), (0.02, 0.06, 0.10, -0.45), (0.08, 0.25, 0.40, -0.55)]
+_QRS_HALF = 0.045
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Simulation(Recording):
+    """A simulated recording.
+
+    `pr` and `st` hold, for each normal beat, the sample 16 ms before its QRS complex and the
+    sample 60 ms after it. `ventricular` holds those `beats` that are ventricular.
+    """
+
+    pr: Indices
+    st: Indices
+    ventricular: Indices
+
+
+def _time(duration: float, fs: float) -> Signal:
+    if not is_number(duration) or duration * check_fs(fs) < 2:
+        raise ValueError(f"duration={duration!r} is no usable length. Give seconds, such as 10.")
+    return np.arange(round(duration * fs)) / fs
+
+
+def _ramp(t: Signal, start: float, end: float) -> Signal:
+    """A smooth rise from exactly 0 at `start` to exactly 1 at `end`."""
+    return np.sin(np.pi / 2 * np.clip((t - start) / (end - start), 0, 1)) ** 2
+
+
+def _wave(t: Signal, start: float, peak: float, end: float, height: float) -> Signal:
+    return height * (_ramp(t, start, peak) - _ramp(t, peak, end))
+
+
+def _normal_beat(t: Signal, interval: float, st: float, p_wave: bool) -> Signal:
+    stretch = np.sqrt(min(interval, 1.4))  # the T wave comes sooner in a fast rhythm
+    t_wave = (_QRS_HALF + 0.07 * stretch, 0.26 * stretch, 0.37 * stretch, 0.30)
+    beat = _wave(t, *t_wave) + sum(_wave(t, *wave) for wave in _QRS)
+    beat += st * (_ramp(t, 0.01, _QRS_HALF) - _ramp(t, 0.2 * stretch, t_wave[2]))
+    return beat + _wave(t, *_P) if p_wave else beat
+
+
+def ecg(
+    duration: float = 30.0,
+    fs: float = 360.0,
+    *,
+    heart_rate: float = 70.0,
+    variation: float = 0.04,
+    ventricular_every: int = 0,
+    fibrillation: bool = False,
+    st: float = 0.0,
+    episode: tuple[float, float] | None = None,
+    rise: float = 6.0,
+    seed: int = 0,
+) -> Simulation:
+    """Simulate one lead. Between its waves it is exactly zero.
+
+    Parameters
+    ----------
+    duration, fs
+        Seconds and hertz.
+    heart_rate
+        Beats a minute, from 20 to 200.
+    variation
+        The standard deviation of the beat interval, as a fraction of it.
+    ventricular_every
+        Make every n-th beat a wide, early ventricular beat with a pause after it; 0 for none.
+    fibrillation
+        Atrial fibrillation: irregular intervals, and a 6 Hz ripple in place of the P waves.
+    st
+        ST elevation in millivolts; negative for a depression.
+    episode
+        Confine `st` to (start, end) in seconds. It grows over `rise` seconds from the start,
+        and fades over as many from the end.
+    seed
+        The same seed gives the same recording.
+    """
+    t = _time(duration, fs)
+    if not 20 <= heart_rate <= 200:
+        raise ValueError(f"heart_rate={heart_rate!r} is out of range. Give 20 to 200 a minute.")
+    if ventricular_every < 0 or rise <= 0 or (episode and episode[0] >= episode[1]):
+        raise ValueError("Give ventricular_every >= 0, rise > 0 and an episode that starts first.")
+    rng = np.random.default_rng(seed)
+    count = int(2 * duration * heart_rate / 60) + 4
+    spread = 0.22 if fibrillation else variation
+    intervals = 60 / heart_rate * np.clip(1 + spread * rng.standard_normal(count), 0.55, 1.8)
+    times = np.cumsum(np.maximum(intervals, 0.27)) - 1.5 * intervals[0]
+    wide = np.zeros(count, dtype=bool)
+    if ventricular_every:
+        wide[ventricular_every::ventricular_every] = True
+    beats = np.round((times - 0.3 * intervals * wide) * fs).astype(np.int64)
+    level = np.full(count, float(st))
+    if episode:
+        growth = np.clip((times - episode[0]) / rise, 0, 1)
+        level *= growth - np.clip((times - episode[1]) / rise, 0, growth)
+
+    x = np.zeros(len(t))
+    for beat, is_wide, elevation in zip(beats, wide, level):
+        near = np.arange(max(beat - round(0.25 * fs), 0), min(beat + round(0.5 * fs), len(t)))
+        since = (near - beat) / fs
+        if is_wide:
+            x[near] += sum(_wave(since, *wave) for wave in _VENTRICULAR)
+        else:
+            x[near] += _normal_beat(since, 60 / heart_rate, elevation, not fibrillation)
+    if fibrillation:
+        x += 0.04 * np.sin(2 * np.pi * 6 * t + 3 * np.sin(2 * np.pi * 0.23 * t))
+
+    inside = (beats >= 0) & (beats < len(t))
+    pr = beats[~wide] - round((_QRS_HALF + 0.016) * fs)
+    st_points = beats[~wide] + round((_QRS_HALF + 0.060) * fs)
+    whole = (pr >= 0) & (st_points < len(t))
+    return Simulation(
+        *(x, float(fs), "mV", "II", beats[inside], "simulation"),
+        pr=pr[whole],
+        st=st_points[whole],
+        ventricular=beats[inside & wide],
+    )
+
+
+def _real_wander(length: int, fs: float, seed: int) -> Signal:
+    """Piece ``seed // 2`` of channel ``seed % 2`` of nstdb/bw, without its broadband noise."""
+    record = load("nstdb/bw", lead=seed % 2)
+    whole, _ = resample(record.signal, record.fs, fs)
+    if length > len(whole):
+        raise ValueError(f"nstdb/bw lasts {record.duration:.0f} s. Ask for less, or another kind.")
+    whole = signal.sosfiltfilt(signal.butter(4, 5, fs=fs, output="sos"), whole)
+    start = seed // 2 % (len(whole) // length) * length
+    return whole[start : start + length]
+
+
+def wander(
+    kind: Literal["sine", "triangle", "breathing", "step", "real"],
+    duration: float = 30.0,
+    fs: float = 360.0,
+    *,
+    rms: float = 0.5,
+    frequency: float = 0.3,
+    seed: int = 0,
+) -> Signal:
+    """Baseline wander with a root mean square of `rms` millivolts.
+
+    Parameters
+    ----------
+    kind
+        ``"sine"`` or ``"triangle"``; ``"breathing"``, whose rate and depth drift; ``"step"``,
+        an electrode that jumps mid-way and settles; ``"real"``, from the record ``nstdb/bw``
+        of the MIT-BIH Noise Stress Test Database (Moody, Muldrow and Mark), with zero mean.
+    frequency
+        In hertz, for the first three kinds.
+    seed
+        Varies the breathing, and picks the piece of the real wander.
+    """
+    t = _time(duration, fs)
+    phase = 2 * np.pi * frequency * t
+
+    def breathing() -> Signal:
+        a, b, c = np.random.default_rng(seed).uniform(0, 2 * np.pi, 3)
+        breath = phase + a + 0.8 * np.sin(phase / 7.3 + b)
+        return (1 + 0.3 * np.sin(phase / 4.7 + c)) * (np.sin(breath) + 0.15 * np.sin(2 * breath))
+
+    def step() -> Signal:
+        since = t - t[-1] / 2
+        return _ramp(since, 0, 0.05) * np.exp(-np.maximum(since, 0) / 1.5)
+
+    def real() -> Signal:
+        piece = _real_wander(len(t), fs, seed)
+        return piece - piece.mean()
+
+    shapes = {
+        "sine": lambda: np.sin(phase),
+        "triangle": lambda: np.arcsin(np.sin(phase)),
+        "breathing": breathing,
+        "step": step,
+        "real": real,
+    }
+    if not 0 < frequency < fs / 2:
+        raise ValueError(f"frequency={frequency!r} Hz must lie between 0 and {fs / 2:g} Hz.")
+    shape = look_up(kind, shapes, "kind of wander")()
+    return rms * shape / np.sqrt(np.mean(shape**2))
+
+
+def mains(
+    duration: float = 30.0, fs: float = 360.0, *, rms: float = 0.05, frequency: float = 50.0
+) -> Signal:
+    """Hum from the power line: a sine of `frequency` hertz and `rms` millivolts."""
+    return wander("sine", duration, fs, rms=rms, frequency=frequency)
+
+
+def white_noise(
+    duration: float = 30.0, fs: float = 360.0, *, rms: float = 0.02, seed: int = 0
+) -> Signal:
+    """Gaussian white noise with a standard deviation of `rms` millivolts."""
+    return rms * np.random.default_rng(seed).standard_normal(len(_time(duration, fs)))

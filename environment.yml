@@ -1,0 +1,26 @@
+# For conda, Windows and Binder:  conda env create -f environment.yml
+name: ecgbw
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - ipywidgets>=8.1.5
+  - joblib>=1.4
+  - jupyterlab>=4.3
+  - matplotlib>=3.10
+  - numpy>=2.3.2
+  - pandas>=2.3
+  - pillow>=10.1
+  - platformdirs>=4.0
+  - pooch>=1.8
+  - pywavelets>=1.8
+  - requests>=2.32.3
+  - scipy>=1.16.1
+  - tqdm>=4.67
+  - pip
+  - pip:
+      - emd-signal>=1.6.4
+      - minisom>=2.3.5
+      - sleepecg>=0.6.0
+      - wfdb>=4.3.1
+      - --editable .
