@@ -1,0 +1,45 @@
+"""Runs inside a chapter's kernel, after its last cell: move every control of every live figure."""
+
+import gc
+
+import ipywidgets as widgets
+
+from ecgbw.show._live import Live, _holder
+
+
+def settings(control):
+    if isinstance(control, widgets.Dropdown | widgets.SelectMultiple):
+        options = range(len(control.options))
+        many = isinstance(control, widgets.SelectMultiple)
+        return "index", [(), tuple(options)] if many else list(options)
+    if isinstance(control, widgets.IntSlider | widgets.FloatSlider):
+        return "value", [control.min, control.max]
+    if isinstance(control, widgets.Checkbox):
+        return "value", [not control.value]
+    raise AssertionError(f"teach this test to drive a {type(control).__name__}")
+
+
+def drive(panel, controls, seen):
+    """Take each control through its settings, and any that a setting brings up."""
+    seen.update(controls)
+    for control in map(_holder, controls):
+        trait, values = settings(control)
+        before, images = getattr(control, trait), {bytes(panel.image.value)}
+        for value in values:
+            setattr(control, trait, value)
+            assert panel.problem is None, f"{control.description}={value}: {panel.problem}"
+            images.add(bytes(panel.image.value))
+            drive(panel, [c for c in panel.controls.values() if c not in seen], seen)
+        setattr(control, trait, before)
+        if len(set(values)) > 1 and len(images) == 1:
+            print(f"idle: {control.description}")
+
+
+def drive_all():
+    panels = [thing for thing in gc.get_objects() if isinstance(thing, Live)]
+    for panel in panels:
+        shown = bytes(panel.image.value)
+        panel.redraw()
+        assert bytes(panel.image.value) == shown, "a callback reads what a later cell changed"
+        drive(panel, list(panel.controls.values()), set())
+    print(f"driven: {len(panels)}")

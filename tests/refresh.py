@@ -1,0 +1,34 @@
+"""Run the chapters and save their outputs: ``make notebooks``, or name some notebooks."""
+
+import sys
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
+WIDGET = "application/vnd.jupyter.widget-view+json"
+STAND_IN = "not on this computer"
+
+
+def execute(notebook, folder):
+    options = {"record_timing": False, "store_widget_state": False, "coalesce_streams": True}
+    NotebookClient(notebook, timeout=600, **options).execute(cwd=str(folder))
+    return notebook
+
+
+def refresh(path):
+    notebook = execute(nbformat.read(path, 4), path.parent)
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            if STAND_IN in str(output.get("data", {}).get("text/markdown", "")).lower():
+                sys.exit(f"{path.name} lacks a real record, so it was not saved. Run ecgbw fetch.")
+            output.get("data", {}).pop(WIDGET, None)  # leaves the widget's still picture
+    notebook.metadata.language_info = {"name": "python"}
+    nbformat.write(notebook, path)
+    print(path.name)
+
+
+if __name__ == "__main__":
+    for path in [Path(name) for name in sys.argv[1:]] or NOTEBOOKS:
+        refresh(path)

@@ -1,0 +1,60 @@
+"""What nbval cannot see: the controls, the solutions, and the state of the saved files."""
+
+import ast
+import json
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+from refresh import NOTEBOOKS, STAND_IN, WIDGET, execute
+
+every_chapter = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+DRIVER = (Path(__file__).parent / "drive.py").read_text(encoding="utf-8") + "\ndrive_all()"
+
+
+def tagged(cell, tag):
+    return tag in cell.metadata.get("tags", [])
+
+
+def printed(cell):
+    return "".join(output.get("text", "") for output in cell.outputs)
+
+
+@every_chapter
+def test_every_solution_is_right_and_every_control_works(path):
+    notebook = nbformat.read(path, 4)
+    cells, exercises, solved = [], [], []
+    for cell in notebook.cells:
+        if tagged(cell, "exercise"):
+            exercises.append(cell)
+        elif tagged(cell, "solution"):
+            code = re.findall(r"```python\n(.*?)```", cell.source, re.DOTALL)
+            marking = ast.unparse(ast.parse(exercises[-1].source).body[-1])
+            cell = nbformat.v4.new_code_cell("\n".join([*code, marking]))
+            solved.append(cell)
+        cells.append(cell)
+    notebook.cells = [*cells, nbformat.v4.new_code_cell(DRIVER)]
+    execute(notebook, path.parent)
+
+    assert len(exercises) >= 3
+    assert [printed(cell) for cell in exercises] == ["Not solved yet.\n"] * len(exercises)
+    assert [printed(cell) for cell in solved] == ["Correct.\n"] * len(exercises)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert [o for o in outputs if o.output_type == "error" or o.get("name") == "stderr"] == []
+    shown = sum("<live figure>" in o.get("data", {}).get("text/plain", "") for o in outputs)
+    assert shown and printed(notebook.cells[-1]) == f"driven: {shown}\n"
+
+
+@every_chapter
+def test_the_saved_notebook_is_fit_to_read_without_a_kernel(path):
+    notebook = nbformat.read(path, 4)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    outputs = [output for cell in code for output in cell.outputs]
+    text = json.dumps(
+        [{k: v for k, v in o.get("data", o).items() if "image" not in k} for o in outputs]
+    )
+    assert not re.search(rf"{re.escape(WIDGET)}|{STAND_IN}|stderr|/(home|root|tmp|Users)/", text)
+    assert "widgets" not in notebook.metadata and path.stat().st_size < 1.5e6
+    assert sum(len(c.source.split()) for c in notebook.cells if c.cell_type == "markdown") >= 1500

@@ -1,0 +1,24 @@
+"""The saved result tables."""
+
+import pandas as pd
+import pytest
+
+from ecgbw.cli import main
+from ecgbw.experiments import _TABLES, _saved
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", _TABLES)
+def test_the_saved_table_is_what_the_code_computes(physionet, name):
+    assert main(["reproduce", "--check", name]) == 0
+
+
+def test_reproduce_writes_a_table_and_notices_a_change(tmp_path, monkeypatch, capsys):
+    fresh = pd.DataFrame({"method": ["a", "b"], "fn": [3, 4], "total": [30.0, 1 / 3]})
+    monkeypatch.setitem(_TABLES, "toy", lambda: fresh)
+    monkeypatch.setattr(_saved, "FOLDER", tmp_path)
+    assert main(["reproduce", "toy"]) == main(["reproduce", "--check", "toy"]) == 0
+    fresh.loc[0, ["fn", "total"]] = 4, 30.2
+    assert main(["reproduce", "--check", "toy"]) == 1
+    report = capsys.readouterr().out
+    assert "line 2, fn: saved 3, computed 4" in report and "computed 30.2" in report
