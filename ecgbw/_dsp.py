@@ -5,12 +5,17 @@ from fractions import Fraction
 import numpy as np
 from scipy import signal
 
-from .recording import Signal
+from .recording import Indices, Signal
 
 
 def odd_samples(seconds: float, fs: float) -> int:
     """The odd number of samples nearest to `seconds`, so that a window has a centre."""
     return max(2 * int(seconds * fs / 2) + 1, 3)
+
+
+def around(x: Signal, centres: Indices, before: int, after: int) -> Signal:
+    """One row per centre: the samples from `before` it to `after` it. The ends of `x` repeat."""
+    return x.take(centres[:, None] + np.arange(-before, after + 1), mode="clip")
 
 
 def centred_fir(x: Signal, taps: Signal) -> Signal:
@@ -31,5 +36,5 @@ def kaiser_taps(
 def resample(x: Signal, fs: float, target: float) -> tuple[Signal, float]:
     """Resample to about `target` hertz. Returns the signal and the rate reached."""
     ratio = Fraction(target / fs).limit_denominator(max(100, round(fs / target)))
-    y = signal.resample_poly(x, ratio.numerator, ratio.denominator, padtype="line")
+    y = signal.resample_poly(x, ratio.numerator, ratio.denominator, padtype="reflect")
     return y, fs * ratio.numerator / ratio.denominator

@@ -5,7 +5,6 @@ import inspect
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache
 from numbers import Integral, Real
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
@@ -43,7 +42,6 @@ class Parameter:
     choices: tuple[Any, ...] = ()
 
 
-@cache
 def parameters_of(function: Callable[..., Any]) -> dict[str, Parameter]:
     """Describe the parameters that follow ``x`` and ``fs``."""
     found = {}
@@ -121,7 +119,7 @@ def check_parameters(
     """Refuse parameters that `function` does not have, or that this signal cannot bear."""
     known = parameters_of(function)
     for name, value in given.items():
-        parameter = look_up(name, known, f"{function.__name__} parameter")
+        parameter = look_up(name, known, f"{getattr(function, '__name__', 'method')} parameter")
         if parameter.choices and value not in parameter.choices:
             choices = ", ".join(map(repr, parameter.choices))
             raise ValueError(f"{name}={value!r} is not a choice. Use one of {choices}.")

@@ -1,6 +1,7 @@
 """ECG with known beats and a true zero line, and the things that spoil it. All in millivolts."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -63,6 +64,7 @@ def ecg(
     heart_rate: float = 70.0,
     variation: float = 0.04,
     ventricular_every: int = 0,
+    prematurity: float = 0.3,
     fibrillation: bool = False,
     st: float = 0.0,
     episode: tuple[float, float] | None = None,
@@ -81,6 +83,8 @@ def ecg(
         The standard deviation of the beat interval, as a fraction of it.
     ventricular_every
         Make every n-th beat a wide, early ventricular beat with a pause after it; 0 for none.
+    prematurity
+        How early a ventricular beat comes, as a fraction of the beat interval, up to 0.6.
     fibrillation
         Atrial fibrillation: irregular intervals, and a 6 Hz ripple in place of the P waves.
     st
@@ -94,8 +98,10 @@ def ecg(
     t = _time(duration, fs)
     if not 20 <= heart_rate <= 200:
         raise ValueError(f"heart_rate={heart_rate!r} is out of range. Give 20 to 200 a minute.")
-    if ventricular_every < 0 or rise <= 0 or (episode and episode[0] >= episode[1]):
-        raise ValueError("Give ventricular_every >= 0, rise > 0 and an episode that starts first.")
+    if ventricular_every < 0 or not 0 <= prematurity <= 0.6:
+        raise ValueError("Give ventricular_every of 0 or more, and prematurity from 0 to 0.6.")
+    if rise <= 0 or (episode and episode[0] >= episode[1]):
+        raise ValueError("Give an episode that starts before it ends, and a rise above 0 s.")
     rng = np.random.default_rng(seed)
     count = int(2 * duration * heart_rate / 60) + 4
     spread = 0.22 if fibrillation else variation
@@ -104,7 +110,7 @@ def ecg(
     wide = np.zeros(count, dtype=bool)
     if ventricular_every:
         wide[ventricular_every::ventricular_every] = True
-    beats = np.round((times - 0.3 * intervals * wide) * fs).astype(np.int64)
+    beats = np.round((times - prematurity * intervals * wide) * fs).astype(np.int64)
     level = np.full(count, float(st))
     if episode:
         growth = np.clip((times - episode[0]) / rise, 0, 1)
@@ -133,13 +139,19 @@ def ecg(
     )
 
 
-def _real_wander(length: int, fs: float, seed: int) -> Signal:
-    """Piece ``seed // 2`` of channel ``seed % 2`` of nstdb/bw, without its broadband noise."""
-    record = load("nstdb/bw", lead=seed % 2)
+@lru_cache(2)
+def _wander_record(channel: int, fs: float) -> Signal:
+    """One channel of nstdb/bw, low-passed at 5 Hz to drop its broadband noise."""
+    record = load("nstdb/bw", lead=channel)
     whole, _ = resample(record.signal, record.fs, fs)
+    return signal.sosfiltfilt(signal.butter(4, 5, fs=fs, output="sos"), whole)
+
+
+def _real_wander(length: int, fs: float, seed: int) -> Signal:
+    """Piece ``seed // 2`` of channel ``seed % 2``."""
+    whole = _wander_record(seed % 2, fs)
     if length > len(whole):
-        raise ValueError(f"nstdb/bw lasts {record.duration:.0f} s. Ask for less, or another kind.")
-    whole = signal.sosfiltfilt(signal.butter(4, 5, fs=fs, output="sos"), whole)
+        raise ValueError(f"nstdb/bw lasts {len(whole) / fs:.0f} s. Ask for less, or another kind.")
     start = seed // 2 % (len(whole) // length) * length
     return whole[start : start + length]
 

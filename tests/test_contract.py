@@ -68,8 +68,7 @@ def test_flat_lines_and_offsets(name):
 def test_defaults_remove_wander_at_any_rate(name, fs):
     truth, x = spoilt(fs)
     inner = slice(round(2 * fs), -round(2 * fs))
-    allowed = 0.25 if name == "spline" else 0.15  # Method I of chapter 05 is a poor one
-    assert shape_error(truth[inner], remove_baseline(x, fs, name)[inner]) < allowed
+    assert shape_error(truth[inner], remove_baseline(x, fs, name)[inner]) < 0.15
 
 
 @every_method

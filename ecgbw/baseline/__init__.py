@@ -13,6 +13,11 @@ from . import _front
 from ._filters import highpass, kaiser
 from ._smoothers import moving_average, median, polynomial, savgol
 from ._adaptive import adaptive
+from ._gradient import gradient
+from ._packets import wavelet_packet
+from ._emd import emd
+from ._splines import spline, onset_spline
+from ._som import som
 
 METHODS: dict[str, _front.Method] = {
     name: value for name, value in list(globals().items()) if _front.is_method(value)

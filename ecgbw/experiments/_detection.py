@@ -57,7 +57,7 @@ def score_all(trials: Trials, leads: list[Lead]) -> pd.DataFrame:
 
 def totals(counts: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """Add up the counts within each group."""
-    return counts.groupby(by, sort=False, as_index=False)[["tp", "fp", "fn"]].sum()
+    return counts.groupby(by, sort=False, as_index=False, dropna=False)[["tp", "fp", "fn"]].sum()
 
 
 def pooled(counts: pd.DataFrame, by: str | list[str]) -> pd.DataFrame:

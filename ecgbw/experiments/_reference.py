@@ -1,11 +1,13 @@
 """Stretches of real ECG that are nearly free of wander, to serve as a known truth."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from ..io import _physionet, _wfdb, load
 from ..recording import Indices, Signal
+from ._records import QTDB
 
 SECONDS, HOP = 30, 10
 MIN_BEATS, LONGEST_PAUSE, MAX_SPREAD = 20, 2.0, 0.020  # beats, seconds, millivolts
@@ -47,3 +49,9 @@ def quietest(name: str, lead: int) -> Reference | None:
             flat = window - np.polyval(line, np.arange(length))
             best, least = Reference(name, flat, fs, pr, st), spread
     return best
+
+
+@cache
+def references() -> list[Reference]:
+    """The quietest window of every lead that has a quiet one."""
+    return [found for name in QTDB for lead in (0, 1) if (found := quietest(name, lead))]

@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 
 from .._rules import check_fs, check_parameters, check_signal, look_up, prepare
 from ..recording import Indices
+from ._template import template
 from ._wavelet import wavelet
 
-_DETECTORS: dict[str, Callable[..., Indices]] = {"wavelet": wavelet}
+_DETECTORS: dict[str, Callable[..., Indices]] = {"wavelet": wavelet, "template": template}
 
 
 def detect_qrs(x: ArrayLike, fs: float, method: str = "wavelet", **parameters: Any) -> Indices:
@@ -23,7 +24,8 @@ def detect_qrs(x: ArrayLike, fs: float, method: str = "wavelet", **parameters: A
     fs
         Sampling rate in hertz.
     method
-        ``"wavelet"`` (Parihar and Chouhan, chapter 01).
+        ``"wavelet"`` (Parihar and Chouhan, chapter 01), or ``"template"`` (Chen et al.,
+        chapter 02), which needs a signal whose baseline is already removed.
     **parameters
         The detector's own; ``docs/interface.md`` lists them.
 

@@ -6,7 +6,7 @@ from ._explorer import explorer
 from ._live import choice, live, player, slider
 from ._style import colour, figure
 from ._text import check, say, table, verdicts
-from ._traces import plot
+from ._traces import ecg_paper, plot
 
 __all__ = [
     "available",
@@ -15,6 +15,7 @@ __all__ = [
     "choice",
     "colour",
     "curves",
+    "ecg_paper",
     "example",
     "explorer",
     "figure",

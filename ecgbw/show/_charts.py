@@ -53,25 +53,32 @@ def curves(
 
 
 def spectra(title: str, fs: float, signals: Mapping[str, Signal], **limits: Any) -> Picture:
-    """Power spectral densities by Welch's method, from segments of up to 30 s."""
+    """Power spectral densities by Welch's method, from 30 s segments, in 60 bins a decade."""
     table = {}
     for label, x in signals.items():
         hertz, density = signal.welch(x, fs, nperseg=min(len(x), round(30 * fs)))
-        table[label] = pd.Series(10 * np.log10(density[1:] + 1e-15), hertz[1:])
+        bins = pd.DataFrame({"hertz": hertz, "density": density})[1:]
+        bins = bins.groupby(np.round(60 * np.log10(bins["hertz"]))).mean().set_index("hertz")
+        table[label] = 10 * np.log10(bins["density"] + 1e-15)
     axes: dict[str, Any] = {"x": "frequency (Hz)", "y": "power (dB re 1 mV²/Hz)", "log": "x"}
     return curves(title, pd.DataFrame(table), **(axes | limits))
 
 
-def bars(title: str, table: pd.DataFrame, *, margin: pd.DataFrame | None = None) -> Picture:
+def bars(
+    title: str, table: pd.DataFrame, *, margin: pd.DataFrame | None = None, one_scale: bool = True
+) -> Picture:
     """One bar per row and one panel per column, with whiskers of ± `margin` if given."""
     height = 1.0 + 0.25 * len(table)
-    picture, axes = figure(title, 1, table.shape[1], height=height, sharey=True, squeeze=False)
+    picture, axes = figure(
+        title, 1, table.shape[1], height=height, sharex=one_scale, sharey=True, squeeze=False
+    )
     labels = [str(label) for label in table.index]
     colours = [colour(label) if known_colour(label) else "#888888" for label in labels]
     for ax, (name, column) in zip(axes[0], table.items()):
         whiskers = None if margin is None else margin[name]
         drawn = ax.barh(labels, column, color=colours, xerr=whiskers, error_kw={"lw": 0.8})
-        digits = 0 if column.abs().max() >= 20 else 1 if column.abs().max() >= 5 else 2
+        top = np.nanmax(np.abs(table if one_scale else column))
+        digits = 0 if top >= 50 else 1 if top >= 5 else 2
         ax.bar_label(drawn, fmt=f"%.{digits}f", padding=3, fontsize=8.5)
         ax.set(xlabel=str(name))
         ax.margins(x=0.2, y=0.02)

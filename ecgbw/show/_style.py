@@ -30,7 +30,7 @@ _COLOURS = {
     "adaptive": "#8C510A",
     "gradient": "#AA4499",
     "wavelet_packet": "#332288",
-    "emd": "#117733",
+    "emd": "#7B68EE",
     "som": "#882255",
     "spline": "#B8A038",
     "onset_spline": "#44AA99",

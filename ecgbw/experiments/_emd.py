@@ -1,0 +1,63 @@
+"""Chapter 04: Lele and Holkar's table of SNR and power, and their sweep over white noise."""
+
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from .. import simulate
+from .._parallel import spread
+from ..baseline import remove_baseline
+from ..baseline._imfs import emd_denoise
+from ..io import load
+from ..metrics import snr
+from ..recording import Signal
+from ._records import MITDB
+from ._scoring import Cleaner, cleaner
+
+SECONDS = 10
+NOISE_LEVELS, SEEDS = (0, 5, 10, 15, 20, 25, 30), range(5)
+METHODS: dict[str, Cleaner] = {
+    "adaptive": cleaner("adaptive"),
+    "median": cleaner("median"),
+    "emd, paper": cleaner("emd", cutoff=0, rate=None, drop_first=True),
+    "emd": cleaner("emd"),
+}
+
+
+def _power(x: Signal) -> float:
+    return float(10 * np.log10(np.mean(x**2)))
+
+
+def _one_record(name: str) -> list[dict[str, object]]:
+    record = load(name, duration=SECONDS)
+    x = record.signal - record.signal.mean()
+    outputs = {method: clean(x, record.fs) for method, clean in METHODS.items()}
+    return [
+        {"record": name, "method": m, "snr": snr(x, y), "power_in": _power(x), "power": _power(y)}
+        for m, y in outputs.items()
+    ]
+
+
+def emd_snr() -> pd.DataFrame:
+    return pd.DataFrame([row for rows in spread(_one_record, MITDB, "sifting") for row in rows])
+
+
+def _one_noise(trial: tuple[int, int]) -> list[dict[str, object]]:
+    level, seed = trial
+    made = simulate.ecg(SECONDS, seed=seed)
+    truth, fs = made.signal - made.signal.mean(), made.fs  # so that no offset is held against any
+    noise = simulate.white_noise(SECONDS, fs, rms=truth.std() / 10 ** (level / 20), seed=seed)
+    x = truth + noise + simulate.wander("breathing", SECONDS, fs, rms=0.2, seed=seed)
+    outputs = {method: clean(x, fs) for method, clean in METHODS.items()}
+    outputs["emd, denoised"] = remove_baseline(emd_denoise(x, fs), fs, "emd")
+    return [
+        {"noise": level, "method": m, "snr_input": snr(x, y), "snr_truth": snr(truth, y - y.mean())}
+        for m, y in outputs.items()
+    ]
+
+
+def emd_noise() -> pd.DataFrame:
+    trials = spread(_one_noise, product(NOISE_LEVELS, SEEDS), "sifting")
+    rows = pd.DataFrame([row for trial in trials for row in trial])
+    return rows.groupby(["method", "noise"], sort=False, as_index=False).mean()

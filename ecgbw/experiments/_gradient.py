@@ -1,0 +1,61 @@
+"""Chapter 02: Tables I and II of Chen et al., and both against the window Ω."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from .._parallel import spread
+from ..baseline import estimate_baseline, remove_baseline
+from ..io import load
+from ..metrics import ratio_index
+from ..qrs import detect_qrs
+from ..recording import Indices, Recording, Signal
+from ._detection import MITDB_FIRST, score_all, totals
+from ._records import MITDB
+
+WINDOWS = (0.1, 0.15, 0.2, 0.3, 0.5, 1.0, 2.0)
+STRIP, STRIPS, MIN_BEATS = 15, 8, 10
+
+
+def _corrections(record: Recording) -> Iterator[tuple[dict[str, object], Signal]]:
+    """The paper's rivals at our defaults, then its method and a plain average at each window."""
+    x, fs = record.signal, record.fs
+    yield {"method": "none", "window": np.nan}, x - np.median(x)
+    for name in ("highpass", "polynomial", "savgol"):
+        yield {"method": name, "window": np.nan}, remove_baseline(x, fs, name)
+    for name in ("moving_average", "gradient"):
+        for window in WINDOWS:
+            yield {"method": name, "window": window}, remove_baseline(x, fs, name, window=window)
+
+
+def _detections(record: Recording) -> Iterator[tuple[dict[str, object], Indices]]:
+    return ((tags, detect_qrs(y, record.fs, "template")) for tags, y in _corrections(record))
+
+
+def gradient_der() -> pd.DataFrame:
+    return totals(score_all(_detections, MITDB_FIRST), ["method", "window"])
+
+
+def _worst_strip(name: str) -> tuple[float, str, int]:
+    """The spread, record and start of the strip, with enough beats, that wanders most."""
+    record = load(name)
+    assert record.beats is not None
+    length = round(STRIP * record.fs)
+    count = len(record.signal) // length
+    baseline = estimate_baseline(record.signal, record.fs, "highpass")
+    spreads = baseline[: count * length].reshape(count, length).std(axis=1)
+    spreads[np.bincount(record.beats // length, minlength=count)[:count] < MIN_BEATS] = 0
+    return float(spreads.max()), name, STRIP * int(spreads.argmax())
+
+
+def gradient_ratio() -> pd.DataFrame:
+    rows = []
+    for _, name, start in sorted(spread(_worst_strip, MITDB, "searching"), reverse=True)[:STRIPS]:
+        strip = load(name, start=start, duration=STRIP)
+        assert strip.beats is not None
+        rows += [
+            {"record": name, "start": start, **tags, "ratio": ratio_index(y, strip.beats, strip.fs)}
+            for tags, y in _corrections(strip)
+        ]
+    return pd.DataFrame(rows)

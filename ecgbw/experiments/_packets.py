@@ -1,0 +1,46 @@
+"""Chapter 03: Table 4.1 of Afroz et al., under each reading of the paper."""
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import simulate
+from .._parallel import spread
+from ..baseline import remove_baseline
+from ..io import load
+from ..metrics import prd
+
+SECONDS, PEAK = 60, 1.0  # the paper gives neither the stretch nor the drift's amplitude (mV)
+DRIFTS: dict[str, tuple[Any, float]] = {
+    "B0": ("sine", 0.1),
+    "B1": ("triangle", 0.05),
+    "B2": ("sine", 0.05),
+}
+THRESHOLDS = [("none", "tree"), *product(("hard", "soft"), ("tree", "node"))]
+
+
+def _one_reading(reading: dict[str, Any]) -> list[dict[str, Any]]:
+    record = load("mitdb/108", duration=SECONDS)
+    x, fs = record.signal - record.signal.mean(), record.fs
+    undisturbed = remove_baseline(x, fs, "wavelet_packet", **reading)
+    rows = []
+    for name, (kind, frequency) in DRIFTS.items():
+        drift = simulate.wander(kind, SECONDS, fs, frequency=frequency)
+        drifted = x + PEAK * drift / np.abs(drift).max()
+        y = remove_baseline(drifted, fs, "wavelet_packet", **reading)
+        against = {"record": x, "input": drifted, "own_output": undisturbed}
+        rows.append(reading | {"drift": name} | {k: prd(v, y) for k, v in against.items()})
+    return rows
+
+
+def packets_prd() -> pd.DataFrame:
+    readings = [
+        {"approximation": approximation, "threshold": kind, "scope": scope, "level": level}
+        for approximation, (kind, scope), level in product(
+            ("keep", "remove"), THRESHOLDS, (6, 7, 8, 9)
+        )
+        if (approximation, kind) != ("keep", "none")  # that would change nothing
+    ]
+    return pd.DataFrame([row for rows in spread(_one_reading, readings, "packets") for row in rows])
