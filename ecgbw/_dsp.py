@@ -1,5 +1,6 @@
 """Small signal-processing steps that several methods and detectors share."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -16,6 +17,21 @@ def odd_samples(seconds: float, fs: float) -> int:
 def around(x: Signal, centres: Indices, before: int, after: int) -> Signal:
     """One row per centre: the samples from `before` it to `after` it. The ends of `x` repeat."""
     return x.take(centres[:, None] + np.arange(-before, after + 1), mode="clip")
+
+
+def block_means(x: Signal, step: int) -> Signal:
+    """The mean of each `step` samples. A short last block is filled with the last sample."""
+    whole = len(x) // step * step
+    means = x[:whole].reshape(-1, step) @ np.full(step, 1 / step)
+    rest = x[whole:]
+    return np.append(means, np.pad(rest, (0, step - len(rest)), "edge").mean()) if len(rest) else means
+
+
+def blocks(length: int, size: int, margin: int) -> Iterator[tuple[slice, slice]]:
+    """Cut a long signal up: each block with its margins, and without. The last may be longer."""
+    starts = list(range(0, max(length - size // 2, 1), size))
+    for start, stop in zip(starts, [*starts[1:], length]):
+        yield slice(max(start - margin, 0), min(stop + margin, length)), slice(start, stop)
 
 
 def centred_fir(x: Signal, taps: Signal) -> Signal:

@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 
 from .._rules import check_fs, check_parameters, check_signal, look_up, prepare
 from ..recording import Indices
+from ._rhythm import rhythm
 from ._template import template
 from ._wavelet import wavelet
 
-_DETECTORS: dict[str, Callable[..., Indices]] = {"wavelet": wavelet, "template": template}
+_DETECTORS: dict[str, Callable[..., Indices]] = {"rhythm": rhythm, "wavelet": wavelet, "template": template}
 
 
-def detect_qrs(x: ArrayLike, fs: float, method: str = "wavelet", **parameters: Any) -> Indices:
+def detect_qrs(x: ArrayLike, fs: float, method: str = "rhythm", **parameters: Any) -> Indices:
     """Find the heartbeats in one lead.
 
     Parameters
@@ -24,8 +25,8 @@ def detect_qrs(x: ArrayLike, fs: float, method: str = "wavelet", **parameters: A
     fs
         Sampling rate in hertz.
     method
-        ``"wavelet"`` (Parihar and Chouhan, chapter 01), or ``"template"`` (Chen et al.,
-        chapter 02), which needs a signal whose baseline is already removed.
+        ``"rhythm"`` (chapter 07), the best; ``"wavelet"`` (Parihar and Chouhan, chapter 01); or
+        ``"template"`` (Chen et al., chapter 02), which needs the baseline already removed.
     **parameters
         The detector's own; ``docs/interface.md`` lists them.
 

@@ -1,0 +1,119 @@
+"""The default detector (chapter 07): bursts of QRS energy, checked against the rhythm."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage, signal
+
+from .._dsp import around, block_means, blocks
+from ..recording import Indices, Signal
+
+WORK_FS = 120  # hertz, roughly
+BAND = (7, 25)  # hertz
+REFRACTORY = 0.24  # seconds: no two beats come closer
+PIECE = 2.0  # seconds: most pieces this long hold a beat
+BLOCK, MARGIN = 900.0, 70.0  # seconds; the margin exceeds the reach of every running median
+
+
+@dataclass(frozen=True)
+class Bursts:
+    """The peaks of the energy envelope. Every measure is a ratio, so no unit matters."""
+
+    time: Signal  # seconds
+    size: Signal  # against the typical beat nearby
+    clarity: Signal  # against the level between beats nearby
+    pitch: Signal  # proportional to the burst's main frequency
+
+
+def _bursts(band: Signal, fs: float) -> tuple[Indices, Bursts]:
+    envelope = np.sqrt(ndimage.gaussian_filter1d(band**2, 0.045 * fs, truncate=2.5))
+    floor = 1e-6 * envelope.max()  # below this is rounding, on a flat stretch
+    peaks = signal.find_peaks(np.r_[0, envelope, 0], floor, distance=REFRACTORY * fs)[0] - 1
+    length = min(round(PIECE * fs), len(envelope))
+    pieces = envelope[: len(envelope) // length * length].reshape(-1, length)
+    middles, tallest = (np.arange(len(pieces)) + 0.5) * length, pieces.max(axis=1)
+    # The long median keeps the typical beat from sinking into the noise during a pause.
+    near, far = (ndimage.median_filter(tallest, n, mode="reflect") for n in (7, 61))
+    typical = np.interp(peaks, middles, np.maximum(near, 0.3 * far))
+    thinned = np.sort(pieces[:, ::4])
+    between = np.interp(peaks, middles, thinned[:, int(0.35 * thinned.shape[1])])
+    shapes = around(band, peaks, round(0.1 * fs), round(0.1 * fs))
+    pitch = np.linalg.norm(np.diff(shapes), axis=1) / (np.linalg.norm(shapes, axis=1) + floor)
+    height = envelope[peaks]
+    return peaks, Bursts(peaks / fs, height / (typical + floor), height / (between + floor), pitch)
+
+
+def _usual_interval(times: Signal) -> Signal:
+    return ndimage.median_filter(np.diff(times), 9, mode="reflect")
+
+
+def _is_t_wave(bursts: Bursts, beat: Indices, after: Indices) -> NDArray[np.bool_]:
+    """Soon after a beat, and either much smaller or much blunter."""
+    delay = bursts.time[after] - bursts.time[beat]
+    size, pitch = bursts.size[after] / bursts.size[beat], bursts.pitch[after] / bursts.pitch[beat]
+    return (delay < 0.33) & (size < 0.5) | (delay < 0.42) & (pitch < 0.72) & (size * pitch < 0.7)
+
+
+def _without_p_and_t(bursts: Bursts, beats: Indices) -> Indices:
+    first, second = beats[:-1], beats[1:]
+    close = bursts.time[second] - bursts.time[first] < 0.3
+    p_wave = close & (bursts.size[first] < 0.7 * bursts.size[second])
+    return beats[~(np.r_[p_wave, False] | np.r_[False, _is_t_wave(bursts, first, second)])]
+
+
+def _without_extras(bursts: Bursts, beats: Indices) -> Indices:
+    """Drop a weak burst between two beats that are just one usual interval apart."""
+    times, size = bursts.time[beats], bursts.size[beats]
+    usual = _usual_interval(times)
+    spare = times[2:] - times[:-2] < 1.15 * np.maximum(usual[1:], usual[:-1])
+    weak = size[1:-1] < np.minimum(0.6, np.minimum(size[2:], size[:-2]))
+    return beats[~np.r_[False, spare & weak, False]]
+
+
+def _with_missed(bursts: Bursts, beats: Indices) -> Indices:
+    """In each interval that is too long, take the best burst that is clear of both its ends."""
+    times = bursts.time[beats]
+    gap = np.clip(np.searchsorted(times, bursts.time) - 1, 0, len(times) - 2)
+    since, until = bursts.time - times[gap], times[gap + 1] - bursts.time
+    usual = _usual_interval(times)[gap]
+    placed = (since + until > 1.4 * usual) & (np.minimum(since, until) > 0.5 * usual)
+    hopeful = np.flatnonzero(placed & (since > 0.33) & (bursts.size > 0.1) & (bursts.clarity > 2))
+    hopeful = hopeful[np.argsort(-bursts.size[hopeful], kind="stable")]
+    return np.union1d(beats, hopeful[np.unique(gap[hopeful], return_index=True)[1]])
+
+
+def _one_block(x: Signal, fs: float, step: int) -> Indices:
+    rate = fs / step
+    sections = signal.butter(2, np.minimum(BAND, 0.45 * rate), "bandpass", fs=rate, output="sos")
+    coarse = block_means(x, step)
+    band = signal.sosfiltfilt(sections, coarse, padtype="constant", padlen=round(0.3 * rate))
+    peaks, bursts = _bursts(band, rate)
+    beats = np.flatnonzero((bursts.size > 0.6) | (bursts.size > 0.2) & (bursts.clarity > 2.7))
+    if len(beats) > 1:
+        beats = _without_p_and_t(bursts, beats)
+    for mend in (_without_extras, _without_extras, _with_missed, _with_missed):
+        if len(beats) > 2:
+            beats = mend(bursts, beats)
+    # Move to the band's largest swing, and from there to the signal's own peak.
+    reach = round(0.05 * rate)
+    swings = around(band, peaks[beats], reach, reach)
+    at = np.clip(peaks[beats] - reach + np.abs(swings).argmax(axis=1), 0, len(band) - 1)
+    centres, reach = at * step + step // 2, round(0.015 * fs)
+    upright = np.sign(band[at])[:, None] * around(x, centres, reach, reach)
+    return np.clip(centres - reach + upright.argmax(axis=1), 0, len(x) - 1)
+
+
+def rhythm(x: Signal, fs: float) -> Indices:
+    """Find bursts of 7 to 25 Hz energy, then let the rhythm settle the doubtful ones.
+
+    It has no parameters, and gives the same beats for any unit and polarity. It does not judge
+    whether the signal is an ECG: in pure noise it marks the largest bursts.
+    """
+    step = max(round(fs / WORK_FS), 1)
+    piece = step * round(PIECE * fs / step)  # blocks begin on a piece, so that they agree
+    found = []
+    for wide, own in blocks(len(x), piece * round(BLOCK / PIECE), piece * round(MARGIN / PIECE)):
+        beats = wide.start + _one_block(x[wide], fs, step)
+        found.append(beats[(beats >= own.start) & (beats < own.stop)])
+    return np.concatenate(found)
