@@ -24,7 +24,9 @@ def block_means(x: Signal, step: int) -> Signal:
     whole = len(x) // step * step
     means = x[:whole].reshape(-1, step) @ np.full(step, 1 / step)
     rest = x[whole:]
-    return np.append(means, np.pad(rest, (0, step - len(rest)), "edge").mean()) if len(rest) else means
+    return (
+        np.append(means, np.pad(rest, (0, step - len(rest)), "edge").mean()) if len(rest) else means
+    )
 
 
 def blocks(length: int, size: int, margin: int) -> Iterator[tuple[slice, slice]]:
@@ -32,6 +34,13 @@ def blocks(length: int, size: int, margin: int) -> Iterator[tuple[slice, slice]]
     starts = list(range(0, max(length - size // 2, 1), size))
     for start, stop in zip(starts, [*starts[1:], length]):
         yield slice(max(start - margin, 0), min(stop + margin, length)), slice(start, stop)
+
+
+def butterworth(x: Signal, fs: float, cutoff: float, order: int) -> Signal:
+    """A zero-phase Butterworth high-pass. The ends of `x` are mirrored."""
+    sections = signal.butter(order, cutoff, "highpass", fs=fs, output="sos")
+    mirror = min(round(3 * fs / cutoff), len(x) - 1)
+    return signal.sosfiltfilt(sections, x, padtype="even", padlen=mirror)
 
 
 def centred_fir(x: Signal, taps: Signal) -> Signal:

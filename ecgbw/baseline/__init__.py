@@ -18,6 +18,7 @@ from ._packets import wavelet_packet
 from ._emd import emd
 from ._splines import spline, onset_spline
 from ._som import som
+from ._beat_locked import beat_locked
 
 METHODS: dict[str, _front.Method] = {
     name: value for name, value in list(globals().items()) if _front.is_method(value)
@@ -25,7 +26,7 @@ METHODS: dict[str, _front.Method] = {
 
 
 def estimate_baseline(
-    x: ArrayLike, fs: float, method: str | _front.Method = "highpass", **parameters: Any
+    x: ArrayLike, fs: float, method: str | _front.Method = "beat_locked", **parameters: Any
 ) -> Signal:
     """Estimate the baseline wander in an ECG.
 
@@ -51,7 +52,7 @@ def estimate_baseline(
 
 
 def remove_baseline(
-    x: ArrayLike, fs: float, method: str | _front.Method = "highpass", **parameters: Any
+    x: ArrayLike, fs: float, method: str | _front.Method = "beat_locked", **parameters: Any
 ) -> Signal:
     """Return `x` minus its baseline. The arguments are those of `estimate_baseline`."""
     signal = check_signal(x, check_fs(fs))

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from scipy import signal
 
-from .._dsp import centred_fir, kaiser_taps
+from .._dsp import butterworth, centred_fir, kaiser_taps
 from .._rules import Usual
 from ..recording import Signal
 from ._front import method
@@ -30,10 +30,9 @@ def highpass(
     zero_phase
         Filter forwards, then backwards. False gives the causal filter, which bends the ST segment.
     """
-    sections = signal.butter(order, cutoff, "highpass", fs=fs, output="sos")
     if zero_phase:
-        mirror = min(round(3 * fs / cutoff), len(x) - 1)
-        return x - signal.sosfiltfilt(sections, x, padtype="even", padlen=mirror)
+        return x - butterworth(x, fs, cutoff, order)
+    sections = signal.butter(order, cutoff, "highpass", fs=fs, output="sos")
     return x - signal.sosfilt(sections, x, zi=signal.sosfilt_zi(sections) * x[0])[0]
 
 

@@ -12,7 +12,11 @@ from ._rhythm import rhythm
 from ._template import template
 from ._wavelet import wavelet
 
-_DETECTORS: dict[str, Callable[..., Indices]] = {"rhythm": rhythm, "wavelet": wavelet, "template": template}
+_DETECTORS: dict[str, Callable[..., Indices]] = {
+    "rhythm": rhythm,
+    "wavelet": wavelet,
+    "template": template,
+}
 
 
 def detect_qrs(x: ArrayLike, fs: float, method: str = "rhythm", **parameters: Any) -> Indices:
