@@ -6,22 +6,30 @@ import pandas as pd
 
 from .._rules import look_up
 from . import _saved
+from ._accuracy import ablation, accuracy, compare, rhythms
 from ._detection import pooled
+from ._detectors import detection_effect, detectors
 from ._emd import emd_noise, emd_snr
 from ._gradient import gradient_der, gradient_ratio
+from ._limits import edges, pulse, wander_sweep
 from ._packets import packets_prd
 from ._som import som_st
+from ._speed import speed
 from ._wavelet_qrs import wavelet_qrs
 
-__all__ = ["pooled", "table"]
+__all__ = ["compare", "pooled", "table"]
 
 _TABLES: dict[str, Callable[[], pd.DataFrame]] = {
-    f.__name__: f
-    for f in (wavelet_qrs, gradient_der, gradient_ratio, packets_prd, emd_snr, emd_noise, som_st)
+    compute.__name__: compute
+    for compute in (
+        *(wavelet_qrs, gradient_der, gradient_ratio, packets_prd, emd_snr, emd_noise, som_st),
+        *(accuracy, rhythms, wander_sweep, edges, pulse, detection_effect, speed),
+        *(ablation, detectors),
+    )
 }
 
 
 def table(name: str) -> pd.DataFrame:
     """A saved result table. ``ecgbw reproduce NAME`` computes it anew."""
     look_up(name, _TABLES, "table")
-    return pd.read_csv(_saved.FOLDER / f"{name}.csv")
+    return _saved.read(name)

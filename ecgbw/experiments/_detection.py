@@ -21,7 +21,7 @@ LUDB_FOUR: list[Lead] = [(name, lead) for name in LUDB for lead in LUDB_LEADS]
 
 
 def scorer(record: Recording) -> Callable[[Indices], BeatScore]:
-    """Score detections on a whole PhysioNet record, leaving out what has no beat labels.
+    """Score detections on a PhysioNet record read from its start, leaving out what has no beat labels.
 
     LUDB does not label its first and last beats, nor MIT-BIH the waves of ventricular flutter.
     """
@@ -42,16 +42,16 @@ def scorer(record: Recording) -> Callable[[Indices], BeatScore]:
     return score
 
 
-def _one_lead(trials: Trials, lead: Lead) -> list[dict[str, object]]:
-    record = load(lead[0], lead=lead[1])
+def _one_lead(trials: Trials, duration: float | None, lead: Lead) -> list[dict[str, object]]:
+    record = load(lead[0], lead=lead[1], duration=duration)
     score = scorer(record)
     where = {"database": lead[0].split("/")[0], "record": lead[0], "lead": record.lead}
     return [{**where, **tags, **asdict(score(found))} for tags, found in trials(record)]
 
 
-def score_all(trials: Trials, leads: list[Lead]) -> pd.DataFrame:
+def score_all(trials: Trials, leads: list[Lead], duration: float | None = None) -> pd.DataFrame:
     """One row of counts for each trial on each lead."""
-    rows = spread(partial(_one_lead, trials), leads, "detecting")
+    rows = spread(partial(_one_lead, trials, duration), leads, "detecting")
     return pd.DataFrame([row for lead in rows for row in lead])
 
 

@@ -9,6 +9,10 @@ import pandas as pd
 FOLDER = Path(__file__).resolve().parents[2] / "data" / "results"
 
 
+def read(name: str) -> pd.DataFrame:
+    return pd.read_csv(FOLDER / f"{name}.csv")
+
+
 def as_text(table: pd.DataFrame) -> str:
     return table.to_csv(index=False, float_format="%.5g", lineterminator="\n")
 
@@ -19,7 +23,7 @@ def differences(saved: pd.DataFrame, fresh: pd.DataFrame) -> list[str]:
     if list(saved.columns) != list(fresh.columns) or len(saved) != len(fresh):
         return ["the rows or columns are not the same"]
     found = []
-    for column in saved.columns:
+    for column in saved.columns.drop("seconds", errors="ignore"):  # times are the machine's own
         old, new = saved[column], fresh[column]
         if old.dtype.kind == "f" or new.dtype.kind == "f":
             same = np.isclose(old, new, rtol=2e-3, atol=1e-3, equal_nan=True)

@@ -1,0 +1,99 @@
+"""Chapters 06 and 07: every method on real ECG and on hard rhythms, and `beat_locked` in parts."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from .. import simulate
+from .._rules import look_up, parameters_of
+from ..baseline import METHODS, beat_locked
+from . import _saved
+from ._records import QTDB
+from ._rivals import contenders
+from ._scoring import Case, Cleaner, Tags, cleaner, means, real_cases, score_cases
+
+FS, SECONDS, SEEDS = 250, 30, 8
+RHYTHMS: dict[str, Tags] = {
+    "slow": {"heart_rate": 38},
+    "fast": {"heart_rate": 150},
+    "fibrillation": {"heart_rate": 90, "fibrillation": True},
+    "ventricular": {"ventricular_every": 4},
+    "ST episode": {"st": 0.25, "episode": (12, SECONDS)},
+    "inverted": {},
+}
+SCORES = ["total", "shape", "st", "total_quiet", "st_quiet"]
+
+
+def rhythm_cases(kind: Any = "real", seeds: int = SEEDS) -> Iterator[Case]:
+    for i, (name, settings) in enumerate(RHYTHMS.items()):
+        for seed in range(i * seeds, (i + 1) * seeds):
+            made = simulate.ecg(SECONDS, FS, seed=seed, **settings)
+            made = replace(made, signal=-made.signal) if name == "inverted" else made
+            yield Case(made, simulate.wander(kind, SECONDS, FS, seed=seed), {"rhythm": name})
+
+
+def _trials(cleaners: dict[str, Cleaner]) -> list[tuple[Tags, Cleaner]]:
+    return [({"method": name}, clean) for name, clean in cleaners.items()]
+
+
+def accuracy() -> pd.DataFrame:
+    rows = score_cases(_trials(contenders()), real_cases())
+    # Defaults were chosen on every other record; the rest show how well they carry over.
+    return rows.assign(part=np.where(rows["record"].isin(QTDB[::2]), "tuning", "held out"))
+
+
+def rhythms() -> pd.DataFrame:
+    return means(score_cases(_trials(contenders()), rhythm_cases()), ["rhythm", "method"])
+
+
+def ablation() -> pd.DataFrame:
+    ingredients = parameters_of(beat_locked)["without"].choices
+    trials = [({"without": name}, cleaner("beat_locked", without=name)) for name in ingredients]
+    real = [replace(case, tags={"rhythm": "real"}) for case in real_cases()]
+    return means(score_cases(trials, [*real, *rhythm_cases()]), ["rhythm", "without"])
+
+
+def _margins(rows: pd.DataFrame) -> pd.Series:
+    """Half the width of a 95 % interval for each mean, by drawing whole records at random."""
+    groups = rows.groupby("record")[SCORES]
+    sums, sizes = groups.sum().to_numpy(), groups.size().to_numpy()
+    drawn = np.random.default_rng(0).integers(len(sizes), size=(2000, len(sizes)))
+    low, high = np.quantile(sums[drawn].sum(1) / sizes[drawn].sum(1)[:, None], [0.025, 0.975], 0)
+    return pd.Series((high - low) / 2, [f"{score}_margin" for score in SCORES])
+
+
+def compare(
+    *, on: Literal["real", "simulated"] = "real", **functions: Callable[..., Any]
+) -> pd.DataFrame:
+    """Rank baseline functions of your own among the book's methods: ``compare(mine=f)``.
+
+    Parameters
+    ----------
+    on
+        ``"real"``: the benchmark of chapter 06, which needs the QT Database and ``nstdb/bw``.
+        ``"simulated"``: its hard rhythms with breathing wander, which needs no recording.
+    **functions
+        Each is ``f(x, fs) -> baseline``, under the name it is to have in the table.
+
+    Returns
+    -------
+    One row per method, best first, with mean errors in microvolts: total, shape and st with
+    wander, total_quiet and st_quiet without, and each one's 95 % margin.
+    """
+    look_up(on, {"real": 0, "simulated": 0}, "benchmark")
+    if taken := set(functions) & set(contenders()):
+        raise ValueError(f"{taken.pop()!r} is one of the book's methods. Choose another name.")
+    yours = {name: cleaner(function) for name, function in functions.items()}
+    if on == "simulated":
+        cleaners = {name: cleaner(name) for name in METHODS} | yours
+        rows = score_cases(_trials(cleaners), rhythm_cases("breathing", 2))
+        rows["record"] = rows["rhythm"]
+    else:
+        rows = _saved.read("accuracy")
+        if yours:
+            rows = pd.concat([rows, score_cases(_trials(yours), real_cases())])
+    by_method = rows.groupby("method")
+    return by_method[SCORES].mean().join(by_method.apply(_margins)).sort_values("total")
