@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 from scipy import signal
@@ -36,11 +37,42 @@ def blocks(length: int, size: int, margin: int) -> Iterator[tuple[slice, slice]]
         yield slice(max(start - margin, 0), min(stop + margin, length)), slice(start, stop)
 
 
-def butterworth(x: Signal, fs: float, cutoff: float, order: int) -> Signal:
-    """A zero-phase Butterworth high-pass. The ends of `x` are mirrored."""
-    sections = signal.butter(order, cutoff, "highpass", fs=fs, output="sos")
-    mirror = min(round(3 * fs / cutoff), len(x) - 1)
-    return signal.sosfiltfilt(sections, x, padtype="even", padlen=mirror)
+def from_blocks(means: Signal, step: int) -> Signal:
+    """Back to `step` samples a block, by straight lines between the middles of the blocks."""
+    offsets = (np.arange(step) - (step - 1) / 2) / step
+    shares = np.array([np.maximum(-offsets, 0), 1 - np.abs(offsets), np.maximum(offsets, 0)])
+    padded = np.pad(means, 1, mode="reflect", reflect_type="odd")
+    return (np.column_stack([padded[:-2], means, padded[2:]]) @ shares).ravel()
+
+
+def boxcar(x: Signal, width: int) -> Signal:
+    """The mean over an odd, small number of samples; the ends repeat. Quicker than ndimage's."""
+    held = np.concatenate([np.full(width // 2, x[0]), x, np.full(width // 2, x[-1])])
+    return np.convolve(held, np.full(width, 1 / width), mode="valid")
+
+
+@lru_cache(32)
+def _design(fs: float, edges: float | tuple[float, float], order: int) -> tuple[Signal, Signal]:
+    kind = "bandpass" if isinstance(edges, tuple) else "highpass"
+    sections = signal.butter(order, edges, kind, fs=fs, output="sos")
+    return sections, signal.sosfilt_zi(sections)
+
+
+def causal_butterworth(
+    x: Signal, fs: float, edges: float | tuple[float, float], order: int
+) -> Signal:
+    """A high-pass (one edge) or band-pass (two), started as if `x` had always been ``x[0]``."""
+    sections, steady = _design(fs, edges, order)
+    return signal.sosfilt(sections, x, zi=steady * x[0])[0]
+
+
+def butterworth(x: Signal, fs: float, edges: float | tuple[float, float], order: int) -> Signal:
+    """`causal_butterworth` forwards and backwards, for zero phase. The ends are mirrored."""
+    mirror = min(round(3 * fs / np.min(edges)), len(x) - 1)
+    y = np.pad(x, mirror, mode="reflect")
+    for _ in range(2):
+        y = causal_butterworth(y, fs, edges, order)[::-1]
+    return y[mirror : mirror + len(x)]
 
 
 def centred_fir(x: Signal, taps: Signal) -> Signal:

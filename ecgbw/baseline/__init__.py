@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._rules import check_fs, check_signal, look_up
+from .._rules import look_up
 from ..recording import Signal
 from . import _front
 
@@ -55,6 +55,5 @@ def remove_baseline(
     x: ArrayLike, fs: float, method: str | _front.Method = "beat_locked", **parameters: Any
 ) -> Signal:
     """Return `x` minus its baseline. The arguments are those of `estimate_baseline`."""
-    signal = check_signal(x, check_fs(fs))
-    baseline = estimate_baseline(signal, fs, method, **parameters)
-    return np.subtract(signal, baseline, out=baseline)
+    baseline = estimate_baseline(x, fs, method, **parameters)
+    return np.subtract(np.asarray(x, dtype=np.float64), baseline, out=baseline)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 import numpy as np
 from scipy import linalg, ndimage
 
-from .._dsp import block_means, blocks, butterworth, odd_samples
+from .._dsp import block_means, blocks, boxcar, butterworth, from_blocks, odd_samples
 from .._rules import Usual
 from ..qrs._rhythm import rhythm
 from ..recording import Indices, Signal
@@ -65,9 +65,10 @@ def _fit(
     # Now weigh each sample by how well it can be foretold, and let the curve bend where it must.
     lonely = 0.6 * (beats / (1 + table.kin.count[:, None])) ** 2
     doubt = (0.015 * table.kin.size[:, None]) ** 2 + (0.15 * templates) ** 2 + lonely
+    five_wide = ndimage.uniform_filter1d(np.eye(beats.shape[1]), 5, axis=0)
     for _ in range(3):
         misfit = (rest - table.lay_out(baseline - guess)) ** 2 * table.own
-        variance = doubt + table.kin_mean(misfit) + 0.3 * ndimage.uniform_filter1d(misfit, 5)
+        variance = doubt + table.kin_mean(misfit) + 0.3 * misfit @ five_wide
         idle = (0.015 * size) ** 2 + _blur((coarse - baseline) ** 2, 0.25, fs)
         if without == "weights":
             variance, idle = np.full_like(variance, np.median(variance)), np.median(variance)
@@ -102,7 +103,7 @@ def _one_block(
     safe = coarse - butterworth(coarse, rate, SAFE, 4)
     if len(beats) < 3 or np.ptp(x) == 0:
         return safe
-    x = ndimage.uniform_filter1d(x, odd_samples(0.02, fs))  # also rids the table of mains hum
+    x = boxcar(x, odd_samples(0.02, fs))  # also rids the table of mains hum
     table = BeatTable(x, fs, beats, stride, step, without)
     grid = np.arange(len(coarse)) * step
     fitted = _fit(table, coarse, rate, np.interp(grid, beats, table.kin.size), limit, without)
@@ -115,9 +116,7 @@ def _one_block(
     )
     confidence = np.clip((_blur(modelled, 2.5, rate) - 0.15) / 0.3, 0, 1)
     strides = x[::stride]
-    confidence *= _spikiness(
-        strides - np.interp(np.arange(len(strides)), grid / stride + 1, safe), 2 * rate
-    )[::2]
+    confidence *= _spikiness(strides - from_blocks(safe, 2)[: len(strides)], 2 * rate)[::2]
     return safe + confidence * (fitted - safe)
 
 
@@ -151,6 +150,5 @@ def beat_locked(
     for wide, own in blocks(len(x), size, margin):
         first, last = np.searchsorted(beats, [wide.start, wide.stop])
         curve = _one_block(x[wide], fs, beats[first:last] - wide.start, stride, limit, without)
-        grid = wide.start + np.arange(len(curve)) * step + (step - 1) / 2
-        baseline[own] = np.interp(np.arange(own.start, own.stop, dtype=float), grid, curve)
+        baseline[own] = from_blocks(curve, step)[own.start - wide.start : own.stop - wide.start]
     return baseline

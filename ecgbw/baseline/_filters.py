@@ -2,9 +2,7 @@
 
 from typing import Annotated
 
-from scipy import signal
-
-from .._dsp import butterworth, centred_fir, kaiser_taps
+from .._dsp import butterworth, causal_butterworth, centred_fir, kaiser_taps
 from .._rules import Usual
 from ..recording import Signal
 from ._front import method
@@ -30,10 +28,7 @@ def highpass(
     zero_phase
         Filter forwards, then backwards. False gives the causal filter, which bends the ST segment.
     """
-    if zero_phase:
-        return x - butterworth(x, fs, cutoff, order)
-    sections = signal.butter(order, cutoff, "highpass", fs=fs, output="sos")
-    return x - signal.sosfilt(sections, x, zi=signal.sosfilt_zi(sections) * x[0])[0]
+    return x - (butterworth if zero_phase else causal_butterworth)(x, fs, cutoff, order)
 
 
 @method

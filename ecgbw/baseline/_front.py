@@ -32,7 +32,7 @@ def method(
                 f"The method returned shape {baseline.shape} for a lead of shape {x.shape}. "
                 "It must return the baseline, one value per sample."
             )
-        baseline = baseline + offset
+        baseline = np.add(baseline, offset, out=tidy)
         baseline[missing] = np.nan
         return baseline
 

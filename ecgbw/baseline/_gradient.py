@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import signal
 
+from .._dsp import blocks
 from .._rules import Usual, check_fs, check_parameters
 from ..recording import Signal
 from ._front import method
@@ -18,12 +19,27 @@ def _in_samples(fs: float, window: float, lag: float) -> tuple[int, int]:
     return max(round(window * fs / 2), 1), max(round(lag * fs), 1)
 
 
+def _cosine_sum(values: Signal, half: int) -> Signal:
+    """Convolve with cos(π m / (2 half)) for |m| ≤ half, at a cost that no window length changes.
+
+    An undamped resonator answers each sample with an endless sine. Feeding it the same sample
+    again half a period later cancels all but the first arch, which is our window.
+    """
+    angle = np.pi / (2 * half)
+    fed = np.append(values, np.zeros(half))
+    fed[2 * half :] += values[: max(len(values) - half, 0)]
+    return signal.lfilter([0, np.sin(angle)], [1, -2 * np.cos(angle), 1], fed)[half:]
+
+
 def _weighted_mean(x: Signal, half: int, k: int, d: float) -> Signal:
-    held = np.pad(x, k, mode="edge")
-    weights = 1 / (d + np.abs(held[2 * k :] - held[: -2 * k]))  # equation 1
-    taper = np.cos(np.pi * np.arange(-half, half + 1) / (2 * half))
-    above, below = (signal.oaconvolve(v, taper, mode="same") for v in (x * weights, weights))
-    return above / below  # equation 2
+    baseline, reach = np.empty(len(x)), half + k
+    # Short blocks fit the processor's cache, and keep rounding from building up in the resonator.
+    for wide, own in blocks(len(x), max(2**15, 8 * reach), reach):
+        held = np.pad(x[wide], k, mode="edge")
+        weights = 1 / (d + np.abs(held[2 * k :] - held[: -2 * k]))  # equation 1
+        mean = _cosine_sum(x[wide] * weights, half) / _cosine_sum(weights, half)  # equation 2
+        baseline[own] = mean[own.start - wide.start : own.stop - wide.start]
+    return baseline
 
 
 @method

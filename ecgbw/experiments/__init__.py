@@ -6,7 +6,7 @@ import pandas as pd
 
 from .._rules import look_up
 from . import _saved
-from ._accuracy import ablation, accuracy, compare, rhythms
+from ._accuracy import ablation, accuracy, cases, compare, rhythms
 from ._detection import pooled
 from ._detectors import detection_effect, detectors
 from ._emd import emd_noise, emd_snr
@@ -17,7 +17,7 @@ from ._som import som_st
 from ._speed import speed
 from ._wavelet_qrs import wavelet_qrs
 
-__all__ = ["compare", "pooled", "table"]
+__all__ = ["cases", "compare", "pooled", "table"]
 
 _TABLES: dict[str, Callable[[], pd.DataFrame]] = {
     compute.__name__: compute

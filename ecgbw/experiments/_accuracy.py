@@ -56,6 +56,12 @@ def ablation() -> pd.DataFrame:
     return means(score_cases(trials, [*real, *rhythm_cases()]), ["rhythm", "without"])
 
 
+def cases(on: Literal["real", "simulated"] = "real") -> list[Case]:
+    """The pairs of `truth` and `wander` that `compare` scores a method on."""
+    kinds = {"real": real_cases, "simulated": lambda: list(rhythm_cases("breathing", 2))}
+    return look_up(on, kinds, "benchmark")()
+
+
 def _margins(rows: pd.DataFrame) -> pd.Series:
     """Half the width of a 95 % interval for each mean, by drawing whole records at random."""
     groups = rows.groupby("record")[SCORES]
@@ -83,17 +89,15 @@ def compare(
     One row per method, best first, with mean errors in microvolts: total, shape and st with
     wander, total_quiet and st_quiet without, and each one's 95 % margin.
     """
-    look_up(on, {"real": 0, "simulated": 0}, "benchmark")
     if taken := set(functions) & set(contenders()):
         raise ValueError(f"{taken.pop()!r} is one of the book's methods. Choose another name.")
     yours = {name: cleaner(function) for name, function in functions.items()}
-    if on == "simulated":
-        cleaners = {name: cleaner(name) for name in METHODS} | yours
-        rows = score_cases(_trials(cleaners), rhythm_cases("breathing", 2))
-        rows["record"] = rows["rhythm"]
-    else:
+    if on == "real":
         rows = _saved.read("accuracy")
         if yours:
-            rows = pd.concat([rows, score_cases(_trials(yours), real_cases())])
+            rows = pd.concat([rows, score_cases(_trials(yours), cases(on))])
+    else:
+        rows = score_cases(_trials({name: cleaner(name) for name in METHODS} | yours), cases(on))
+        rows["record"] = rows["rhythm"]
     by_method = rows.groupby("method")
     return by_method[SCORES].mean().join(by_method.apply(_margins)).sort_values("total")

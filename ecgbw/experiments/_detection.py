@@ -21,7 +21,7 @@ LUDB_FOUR: list[Lead] = [(name, lead) for name in LUDB for lead in LUDB_LEADS]
 
 
 def scorer(record: Recording) -> Callable[[Indices], BeatScore]:
-    """Score detections on a PhysioNet record read from its start, leaving out what has no beat labels.
+    """Score detections on a PhysioNet record, read from its start, wherever it has beat labels.
 
     LUDB does not label its first and last beats, nor MIT-BIH the waves of ventricular flutter.
     """

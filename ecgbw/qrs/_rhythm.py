@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, signal
 
-from .._dsp import around, block_means, blocks
+from .._dsp import around, block_means, blocks, boxcar, butterworth, odd_samples
 from ..recording import Indices, Signal
 
 WORK_FS = 120  # hertz, roughly
@@ -27,7 +27,8 @@ class Bursts:
 
 
 def _bursts(band: Signal, fs: float) -> tuple[Indices, Bursts]:
-    envelope = np.sqrt(ndimage.gaussian_filter1d(band**2, 0.045 * fs, truncate=2.5))
+    width = odd_samples(0.085, fs)  # three such means make a bell about 110 ms wide
+    envelope = np.sqrt(boxcar(boxcar(boxcar(band**2, width), width), width))
     floor = 1e-6 * envelope.max()  # below this is rounding, on a flat stretch
     peaks = signal.find_peaks(np.r_[0, envelope, 0], floor, distance=REFRACTORY * fs)[0] - 1
     length = min(round(PIECE * fs), len(envelope))
@@ -85,9 +86,8 @@ def _with_missed(bursts: Bursts, beats: Indices) -> Indices:
 
 def _one_block(x: Signal, fs: float, step: int) -> Indices:
     rate = fs / step
-    sections = signal.butter(2, np.minimum(BAND, 0.45 * rate), "bandpass", fs=rate, output="sos")
     coarse = block_means(x, step)
-    band = signal.sosfiltfilt(sections, coarse, padtype="constant", padlen=round(0.3 * rate))
+    band = butterworth(coarse, rate, (BAND[0], min(BAND[1], 0.45 * rate)), 2)
     peaks, bursts = _bursts(band, rate)
     beats = np.flatnonzero((bursts.size > 0.6) | (bursts.size > 0.2) & (bursts.clarity > 2.7))
     if len(beats) > 1:
@@ -95,13 +95,18 @@ def _one_block(x: Signal, fs: float, step: int) -> Indices:
     for mend in (_without_extras, _without_extras, _with_missed, _with_missed):
         if len(beats) > 2:
             beats = mend(bursts, beats)
-    # Move to the band's largest swing, and from there to the signal's own peak.
-    reach = round(0.05 * rate)
-    swings = around(band, peaks[beats], reach, reach)
-    at = np.clip(peaks[beats] - reach + np.abs(swings).argmax(axis=1), 0, len(band) - 1)
-    centres, reach = at * step + step // 2, round(0.015 * fs)
-    upright = np.sign(band[at])[:, None] * around(x, centres, reach, reach)
-    return np.clip(centres - reach + upright.argmax(axis=1), 0, len(x) - 1)
+    return _summits(x, coarse, peaks[beats], rate, step)
+
+
+def _summits(x: Signal, coarse: Signal, centres: Indices, rate: float, step: int) -> Indices:
+    """Near each centre, the sample that stands out most from the signal 100 ms to either side."""
+    far, near = round(0.1 * rate), round(0.06 * rate)
+    rows = around(coarse, centres, far, far)
+    rows -= np.linspace(rows[:, 0], rows[:, -1], 2 * far + 1, axis=1)
+    column = far - near + np.abs(rows[:, far - near : far + near + 1]).argmax(axis=1)
+    at = (centres - far + column) * step + step // 2
+    upright = np.sign(rows[np.arange(len(rows)), column])[:, None] * around(x, at, step, step)
+    return np.clip(at - step + upright.argmax(axis=1), 0, len(x) - 1)
 
 
 def rhythm(x: Signal, fs: float) -> Indices:

@@ -1,12 +1,12 @@
 """Figures and widgets for the chapters. Importing this sets Matplotlib's style to the book's."""
 
-from ._charts import bars, curves, spectra
+from ._charts import bars, curves, grid, spectra
 from ._examples import available, example, name_of
 from ._explorer import explorer
 from ._live import choice, live, player, slider
 from ._style import colour, figure
 from ._text import check, say, table, verdicts
-from ._traces import ecg_paper, plot
+from ._traces import ecg_paper, overlay, plot
 
 __all__ = [
     "available",
@@ -19,8 +19,10 @@ __all__ = [
     "example",
     "explorer",
     "figure",
+    "grid",
     "live",
     "name_of",
+    "overlay",
     "player",
     "plot",
     "say",

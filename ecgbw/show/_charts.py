@@ -84,3 +84,19 @@ def bars(
         ax.margins(x=0.2, y=0.02)
     axes[0, 0].invert_yaxis()
     return picture
+
+
+def grid(title: str, tables: Mapping[str, pd.DataFrame], top: float) -> Picture:
+    """Tables with the same rows, side by side, each cell shaded from 0 (white) to `top`."""
+    rows = len(next(iter(tables.values())))
+    options: dict[str, Any] = {"height": 1.6 + 0.23 * rows, "sharey": True, "squeeze": False}
+    picture, axes = figure(title, 1, len(tables), **options)
+    for ax, (name, table) in zip(axes[0], tables.items()):
+        ax.imshow(table, cmap="Blues", vmin=0, vmax=top, aspect="auto")
+        for (row, column), value in np.ndenumerate(table.to_numpy()):
+            ink = "white" if value > 0.6 * top else "black"
+            ax.text(column, row, f"{value:.0f}", ha="center", va="center", color=ink, size=8.5)
+        ax.set_xticks(range(table.shape[1]), table.columns, rotation=40, ha="right")
+        ax.set(title=name, yticks=range(rows), yticklabels=table.index)
+        ax.spines[:].set_visible(False)
+    return picture

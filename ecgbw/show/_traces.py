@@ -7,8 +7,9 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from ..recording import Signal
-from ._style import CYCLE, RED, WIDTH, Picture, blank, known_colour, legend_above
+from .._dsp import around
+from ..recording import Indices, Signal
+from ._style import CYCLE, GREY, RED, WIDTH, Picture, blank, colour, known_colour, legend_above
 
 # A label and what to draw: a signal; integers, to mark those samples on the panel's first signal;
 # a number, for a level; or a pair (seconds, values), for dots.
@@ -49,17 +50,17 @@ def _draw(ax: Any, fs: float, panel: Panel, start: float, left: float, right: fl
             seen = values[low:high]
             t = start + (low + np.arange(len(seen))) / fs
             width = 2.6 if label.startswith("truth") else 0.9 if first is None else 1.3
-            colour = known_colour(label) or next(spare)
-            ax.plot(*_thinned(t, seen), color=colour, linewidth=width, label=label)
+            ink = known_colour(label) or next(spare)
+            ax.plot(*_thinned(t, seen), color=ink, linewidth=width, label=label)
             first = values if first is None else first
 
 
 def ecg_paper(ax: Any) -> None:
     """Rule the axes as ECG paper: a small square is 40 ms by 0.1 mV, and five make a large one."""
     (left, right), (low, high) = ax.get_xlim(), ax.get_ylim()
-    for time, volt, colour in ((0.04, 0.1, "#FBE3E0"), (0.2, 0.5, "#F0B4AC")):
+    for time, volt, ink in ((0.04, 0.1, "#FBE3E0"), (0.2, 0.5, "#F0B4AC")):
         if (right - left) / time < 300 and (high - low) / volt < 300:
-            style = {"color": colour, "linewidth": 0.6, "zorder": 0}
+            style = {"color": ink, "linewidth": 0.6, "zorder": 0}
             ax.vlines(time * np.arange(left // time, right / time + 1), low, high, **style)
             ax.hlines(volt * np.arange(low // volt, high / volt + 1), left, right, **style)
     ax.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 4, 10]))
@@ -121,4 +122,36 @@ def plot(
             ax.set_xticks([])
         legend_above(ax)
     picture.axes[-1].set_xlabel("time (s)")
+    return picture
+
+
+def overlay(
+    title: str,
+    fs: float,
+    beats: Indices,
+    signals: Mapping[str, Signal],
+    truth: Signal | None = None,
+) -> Picture:
+    """Lay each signal's beats over one another on ECG paper, with the true mean beat in grey."""
+    before, after = round(0.24 * fs), round(0.56 * fs)
+    t = np.arange(-before, after + 1) / fs
+    stacks = {label: around(x, beats, before, after) for label, x in signals.items()}
+    typical = np.median(
+        list(stacks.values())[-1] if truth is None else around(truth, beats, before, after), axis=0
+    )
+    picture = blank(title, 3.5)
+    axes = picture.subplots(1, len(stacks), sharey=True, squeeze=False)[0]
+    picture.subplots_adjust(0.09, 0.13, 0.985, 0.83, wspace=0.08)
+    for ax, (label, stack) in zip(axes, stacks.items()):
+        joined = np.column_stack([stack, np.full(len(stack), np.nan)]).ravel()  # one line, not many
+        ax.plot(np.tile(np.append(t, np.nan), len(stack)), joined, color=colour(label), lw=0.4)
+        if truth is not None:
+            ax.plot(t, typical, color=GREY, lw=2.4, label="truth")
+        ax.set(title=label, xlabel="time from the beat (s)", xlim=(t[0], t[-1]))
+        ax.set_ylim(typical.min() - 0.4, typical.max() + 0.4)
+        ecg_paper(ax)
+        ax.set_xticks([0, 0.2, 0.4])
+    axes[0].set_ylabel("mV")
+    if truth is not None:
+        picture.legend(*axes[0].get_legend_handles_labels(), loc="upper right")
     return picture
