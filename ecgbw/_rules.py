@@ -9,9 +9,9 @@ from numbers import Integral, Real
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .recording import Recording, Signal
+from .recording import Mask, Recording, Signal
 
 MIN_SECONDS = 0.5
 MIN_FS = 50.0
@@ -140,7 +140,7 @@ def check_parameters(
         raise ValueError(f"{name}={value!r} {problem}. {remedy}")
 
 
-def bridge_gaps(x: Signal, fs: float, missing: NDArray[np.bool_]) -> Signal:
+def bridge_gaps(x: Signal, fs: float, missing: Mask) -> Signal:
     """Fill missing samples with straight lines, in a copy.
 
     A gap may open on top of an R wave, and a line from there would be taken for wander.
@@ -161,7 +161,7 @@ def bridge_gaps(x: Signal, fs: float, missing: NDArray[np.bool_]) -> Signal:
     return filled
 
 
-def prepare(x: Signal, fs: float) -> tuple[Signal | None, float, NDArray[np.bool_]]:
+def prepare(x: Signal, fs: float) -> tuple[Signal | None, float, Mask]:
     """Return a private copy of a lead without gaps or offset, the offset, and the gaps.
 
     The copy is None where there is nothing to work on: a flat line, or no valid sample.

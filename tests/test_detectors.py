@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from ecgbw import detect_qrs, remove_baseline, simulate
+from ecgbw import detect_qrs, load, remove_baseline, simulate
+from ecgbw.experiments._detection import LUDB_FOUR, MITDB_FIRST, pooled, score_all
 from ecgbw.metrics import match_beats
 from ecgbw.qrs import _DETECTORS
 
@@ -39,3 +40,57 @@ def test_flat_short_and_bad_input(name):
         detect_qrs(np.ones((1000, 2)), 360, name)
     with pytest.raises(ValueError, match="Unknown .* parameter"):
         detect_qrs(np.ones(1000), 360, name, nonsense=1)
+
+
+@pytest.mark.parametrize(("leads", "most"), [(MITDB_FIRST, 0.24), (LUDB_FOUR, 0.3)])
+def test_the_default_against_cardiologists_labels(physionet, leads, most):
+    counts = score_all(lambda r: [({"all": 0}, detect_qrs(r.signal, r.fs))], leads)
+    assert pooled(counts, "all")["DER"].item() < most
+
+
+@pytest.mark.parametrize("scale", [-1, 1e-6, -1e3, 204.8])
+def test_the_default_ignores_unit_and_polarity(scale):
+    x = load("sample").signal
+    assert np.array_equal(detect_qrs(scale * x + 7, 360), detect_qrs(x, 360))
+
+
+@pytest.mark.parametrize("rate", [40, 60, 100])
+@pytest.mark.parametrize("width", [0.03, 0.05])
+def test_t_waves_taller_than_the_r_wave_are_not_counted(rate, width):
+    made = simulate.ecg(heart_rate=rate)
+    since = (
+        np.arange(len(made.signal))[:, None] / 360 - made.beats / 360 - 0.28 * (60 / rate) ** 0.5
+    )
+    x = made.signal + np.exp(-0.5 * (since / width) ** 2).sum(axis=1)
+    assert match_beats(made.beats, detect_qrs(x, 360), 360, tolerance=0.02).der == 0
+
+
+@pytest.mark.parametrize(
+    "heart",
+    [
+        {"heart_rate": 25},
+        {"heart_rate": 190},
+        {"heart_rate": 110, "fibrillation": True},
+        {"ventricular_every": 2},
+        {"ventricular_every": 4, "prematurity": 0.55},
+    ],
+    ids=str,
+)
+def test_the_default_on_hard_rhythms(heart):
+    made = simulate.ecg(**heart)
+    found = detect_qrs(made.signal + simulate.white_noise(), 360)
+    assert match_beats(made.beats, found, 360, tolerance=0.02).der == 0
+
+
+def test_a_long_pause_stays_empty():
+    made = simulate.ecg(60)
+    x = made.signal.copy()
+    x[made.beats[20] + 200 : made.beats[40] - 100] = 0
+    found = detect_qrs(x + simulate.white_noise(60), 360)
+    assert match_beats(np.delete(made.beats, range(21, 40)), found, 360).der == 0
+
+
+def test_beats_do_not_hop_between_equal_r_and_s_waves():
+    made = simulate.ecg(60)
+    x = made.signal - np.roll(made.signal, 14) * 0.8 + simulate.white_noise(60, rms=0.03)
+    assert np.ptp(detect_qrs(x, 360) - made.beats) <= 4

@@ -6,11 +6,11 @@ import numpy as np
 from scipy import linalg, ndimage
 
 from .._dsp import block_means, blocks, boxcar, butterworth, from_blocks, odd_samples
-from .._rules import Usual
+from .._rules import Usual, bridge_gaps
 from ..qrs._rhythm import rhythm
-from ..recording import Indices, Signal
+from ..recording import Indices, Mask, Signal
 from ._beat_table import BeatTable
-from ._front import method
+from ._front import method, sees_gaps
 
 TABLE_FS = 40  # hertz, roughly; the baseline is found on a grid of half that rate
 BLOCK, MARGIN = 900.0, 60.0  # seconds
@@ -83,19 +83,29 @@ def _fit(
     return baseline
 
 
-def _spikiness(x: Signal, fs: float) -> Signal:
-    """1 where the slope comes in bursts, as an ECG's does; 0 for flutter and for noise.
-
-    The squared mean of |slope| over its mean square is 0.81 for a sine, 0.64 for Gaussian
-    noise, and seldom above 0.4 for beats.
-    """
-    slope = np.abs(np.diff(x, prepend=x[0]))
-    evenness = _blur(slope, 1.2, fs) ** 2 / (_blur(slope**2, 1.2, fs) + 1e-12 * slope.max() ** 2)
-    return np.clip((0.54 - evenness) / 0.12, 0, 1)
+def _confidence(
+    x: Signal, missing: Mask, fs: float, beats: Indices, kin: Signal, safe: Signal, stride: int
+) -> Signal:
+    """For each point of `safe`, from 0 to 1: whether there are beats here that can be modelled."""
+    known, rate = ~missing[::stride], fs / stride
+    grid = np.arange(len(known)) * stride
+    nearest = np.searchsorted((beats[1:] + beats[:-1]) / 2, grid[::2])
+    modelled = np.minimum(kin / 1.5, 1)[nearest] * (abs(grid[::2] - beats[nearest]) < 1.2 * fs)
+    share = _blur(modelled * known[::2], 2.5, rate / 2) / (
+        _blur(known[::2].astype(float), 2.5, rate / 2) + 1e-6
+    )
+    # Flutter waves are alike too, but an ECG's slope comes in bursts. The squared mean of |slope|
+    # over its mean square is 0.81 for a sine, 0.64 for noise, and seldom above 0.4 for beats.
+    level = x[::stride] - from_blocks(safe, 2)[: len(known)]
+    slope = np.abs(np.diff(level, prepend=level[0])) * known
+    evenness = _blur(slope, 1.2, rate) ** 2 / (
+        _blur(slope**2, 1.2, rate) + 1e-12 * np.ptp(level) ** 2
+    )
+    return np.clip((share - 0.15) / 0.3, 0, 1) * np.clip((0.54 - evenness[::2]) / 0.12, 0, 1)
 
 
 def _one_block(
-    x: Signal, fs: float, beats: Indices, stride: int, limit: float, without: str
+    x: Signal, missing: Mask, fs: float, beats: Indices, stride: int, limit: float, without: str
 ) -> Signal:
     """The baseline, with one point for every two strides."""
     step, rate = 2 * stride, fs / (2 * stride)
@@ -104,23 +114,17 @@ def _one_block(
     if len(beats) < 3 or np.ptp(x) == 0:
         return safe
     x = boxcar(x, odd_samples(0.02, fs))  # also rids the table of mains hum
-    table = BeatTable(x, fs, beats, stride, step, without)
+    table = BeatTable(x, missing, fs, beats, stride, step, without)
     grid = np.arange(len(coarse)) * step
     fitted = _fit(table, coarse, rate, np.interp(grid, beats, table.kin.size), limit, without)
     if without == "fallback":
         return fitted
-    # Fade to the safe filter where there are no beats, none with kin, or no ECG at all.
-    nearest = np.searchsorted((beats[1:] + beats[:-1]) / 2, grid)
-    modelled = np.minimum(table.kin.count / 1.5, 1)[nearest] * (
-        abs(grid - beats[nearest]) < 1.2 * fs
-    )
-    confidence = np.clip((_blur(modelled, 2.5, rate) - 0.15) / 0.3, 0, 1)
-    strides = x[::stride]
-    confidence *= _spikiness(strides - from_blocks(safe, 2)[: len(strides)], 2 * rate)[::2]
+    confidence = _confidence(x, missing, fs, beats, table.kin.count, safe, stride)
     return safe + confidence * (fitted - safe)
 
 
 @method
+@sees_gaps
 def beat_locked(
     x: Signal,
     fs: float,
@@ -143,12 +147,17 @@ def beat_locked(
     without
         An ingredient to leave out, to see its worth.
     """
+    missing = np.isnan(x)
+    if missing.any():
+        x[:] = bridge_gaps(x, fs, missing)
     stride = max(round(fs / TABLE_FS), 1)
     step, beats = 2 * stride, rhythm(x, fs)
     size, margin = (step * round(seconds * fs / step) for seconds in (BLOCK, MARGIN))
     baseline = np.empty(len(x))
     for wide, own in blocks(len(x), size, margin):
         first, last = np.searchsorted(beats, [wide.start, wide.stop])
-        curve = _one_block(x[wide], fs, beats[first:last] - wide.start, stride, limit, without)
+        curve = _one_block(
+            x[wide], missing[wide], fs, beats[first:last] - wide.start, stride, limit, without
+        )
         baseline[own] = from_blocks(curve, step)[own.start - wide.start : own.stop - wide.start]
     return baseline

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from ..recording import Indices, Signal
+from ..recording import Indices, Mask, Signal
 from ._kinship import Kinship
 
 BEFORE, AFTER = 0.32, 0.72  # seconds of a row on either side of the R peak
@@ -20,13 +20,20 @@ class BeatTable:
     own
         True where a row's sample belongs to that row's beat, and not to a neighbour.
     free
-        True for the grid points that belong to no beat, as in a pause.
+        1 for the grid points that belong to no beat, as in a pause; nearly 0 in a gap.
     trust
         For each beat, from 0 to 1: how surely its isoelectric point is one.
     """
 
     def __init__(
-        self, x: Signal, fs: float, beats: Indices, stride: int, step: int, without: str
+        self,
+        x: Signal,
+        missing: Mask,
+        fs: float,
+        beats: Indices,
+        stride: int,
+        step: int,
+        without: str,
     ) -> None:
         self._step, self._points = step, -(-len(x) // step)
         intervals = np.diff(beats, prepend=2 * beats[0] - beats[1])
@@ -34,10 +41,11 @@ class BeatTable:
         columns = np.arange(-round(BEFORE * fs / stride), round(AFTER * fs / stride) + 1)
         at = beats[:, None] + stride * columns
         self.own = (at >= starts[:, None]) & (at < np.append(starts[1:], len(x))[:, None])
+        self.own &= ~missing.take(at, mode="clip")
         self._samples = x.take(at, mode="clip")
         self._cells = np.clip(at // step, 0, self._points - 1)
         self._offsets = (at - step * self._cells - (step - 1) / 2) / step
-        self.free = self.collect(self.own) == 0
+        self.free = np.where(missing[::step], 1e-6, self.collect(self.own) == 0)
 
         offsets = np.round(np.arange(-0.184, 0.1, 0.008) * fs).astype(np.int64)
         windows = x.take(beats[:, None] + offsets, mode="clip")
@@ -46,7 +54,7 @@ class BeatTable:
         self._votes = self.kin.sum(self.own) + 0.01
         spots = _flat_spots(self.kin.sum(windows) + 0.3 * windows, offsets, fs)
         self._pr = np.clip(beats + spots, 0, len(x) - 1)
-        self._pr_samples = x[self._pr]
+        self._pr_samples, self._pr_known = x[self._pr], ~missing[self._pr]
 
         # An early beat may start on a T wave, and a rare one may have no PR segment at all.
         early = intervals < 0.8 * ndimage.median_filter(intervals, 9, mode="reflect")
@@ -58,7 +66,7 @@ class BeatTable:
         """A curve's value at every sample of the table."""
         return curve[self._cells] + np.gradient(curve)[self._cells] * self._offsets
 
-    def collect(self, rows: np.ndarray) -> Signal:
+    def collect(self, rows: np.ndarray) -> np.ndarray:
         """Add the table's entries up by grid point."""
         return np.bincount(self._cells.ravel(), rows.ravel(), self._points)
 
@@ -74,7 +82,7 @@ class BeatTable:
         """How far the isoelectric level of each beat's template lies above a baseline."""
         grid = np.arange(self._points) * self._step + (self._step - 1) / 2
         levels = self._pr_samples - np.interp(self._pr, grid, baseline)
-        total, votes = self.kin.sum(np.column_stack([levels, np.ones(len(levels))])).T
+        total, votes = self.kin.sum(np.column_stack([levels * self._pr_known, self._pr_known])).T
         trusted = np.array([self.trust * total / (votes + 0.01), self.trust])
         above, below = ndimage.gaussian_filter1d(trusted, 2.5)
         return above / below

@@ -12,11 +12,10 @@ from ..recording import Signal
 
 P = ParamSpec("P")
 Method = Callable[..., Signal]
+Core = Callable[Concatenate[Signal, float, P], Signal]
 
 
-def method(
-    core: Callable[Concatenate[Signal, float, P], Signal],
-) -> Callable[Concatenate[ArrayLike, float, P], Signal]:
+def method(core: Core[P]) -> Callable[Concatenate[ArrayLike, float, P], Signal]:
     """Make a baseline method from ``core(x, fs, **parameters) -> baseline``.
 
     `core` gets one lead as its own float64 array: finite, not flat, with its mean removed.
@@ -26,6 +25,8 @@ def method(
         tidy, offset, missing = prepare(x, fs)
         if tidy is None:
             return np.where(missing, np.nan, offset)
+        if getattr(core, "sees_gaps", False):
+            tidy[missing] = np.nan
         baseline = np.asarray(core(tidy, fs, *args, **parameters), dtype=np.float64)
         if baseline.shape != x.shape:
             raise ValueError(
@@ -50,6 +51,12 @@ def method(
 
     vars(front)["has_front"] = True
     return front
+
+
+def sees_gaps(core: Core[P]) -> Core[P]:
+    """Mark a core that does better for knowing the gaps. It gets NaN there, not a bridge."""
+    vars(core)["sees_gaps"] = True
+    return core
 
 
 def is_method(candidate: Any) -> bool:

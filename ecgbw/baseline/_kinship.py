@@ -13,7 +13,7 @@ TOLERANCE = (0.025, 0.15)  # unlikeness that still counts as one shape: in a cle
 _APART = np.abs(np.arange(-REACH, 2 * REACH) - np.arange(REACH)[:, None])
 
 
-def _chunks(rows: Signal) -> tuple[Signal, Signal]:
+def _chunks(rows: np.ndarray) -> tuple[Signal, Signal]:
     """The rows in chunks of REACH; and each chunk with the one before and the one after it.
 
     This turns "every beat against its neighbours" into one stack of small matrix products.
@@ -61,6 +61,6 @@ class Kinship:
         self.count = alike.sum(axis=2).ravel()[:beats]
         self._weights = alike / (1 + (_APART / MEMORY) ** 2) if by_time else alike
 
-    def sum(self, rows: Signal) -> Signal:
+    def sum(self, rows: np.ndarray) -> Signal:
         """For each beat, the weighted sum of its kin's rows."""
         return (self._weights @ _chunks(rows)[1]).reshape(-1, rows.shape[1])[: len(rows)]

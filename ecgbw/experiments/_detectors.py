@@ -7,7 +7,7 @@ import pandas as pd
 from .. import simulate
 from ..qrs import detect_qrs
 from ..recording import Indices, Recording
-from ._detection import LUDB_FOUR, MITDB_FIRST, score_all, totals
+from ._detection import LUDB_FOUR, MITDB_FIRST, Lead, score_all, totals
 from ._records import MITDB
 from ._rivals import contenders, neurokit_beats, sleepecg_beats
 
@@ -34,7 +34,7 @@ def _each_detector(record: Recording) -> Iterator[tuple[dict[str, object], Indic
 
 
 def detectors() -> pd.DataFrame:
-    sets = {
+    sets: dict[str, list[Lead]] = {
         "mitdb, first lead, tuning": MITDB_FIRST[::2],
         "mitdb, first lead, held out": MITDB_FIRST[1::2],
         "mitdb, second lead": [(name, 1) for name in MITDB],

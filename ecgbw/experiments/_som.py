@@ -18,7 +18,7 @@ HEARTS: dict[str, Tags] = {
     "level": {},
     "elevated": {"st": 0.2},
     "depressed": {"st": -0.2},
-    "ventricular": {"ventricular_every": 4, "prematurity": 0.55},
+    "ventricular": {"heart_rate": 90, "ventricular_every": 4, "prematurity": 0.5},
 }
 
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import ndimage, signal
 
 from .._dsp import around, block_means, blocks, boxcar, butterworth, odd_samples
@@ -36,7 +35,7 @@ def _bursts(band: Signal, fs: float) -> tuple[Indices, Bursts]:
     middles, tallest = (np.arange(len(pieces)) + 0.5) * length, pieces.max(axis=1)
     # The long median keeps the typical beat from sinking into the noise during a pause.
     near, far = (ndimage.median_filter(tallest, n, mode="reflect") for n in (7, 61))
-    typical = np.interp(peaks, middles, np.maximum(near, 0.3 * far))
+    typical = np.interp(peaks, middles, np.maximum(near, 0.5 * far))
     thinned = np.sort(pieces[:, ::4])
     between = np.interp(peaks, middles, thinned[:, int(0.35 * thinned.shape[1])])
     shapes = around(band, peaks, round(0.1 * fs), round(0.1 * fs))
@@ -49,18 +48,16 @@ def _usual_interval(times: Signal) -> Signal:
     return ndimage.median_filter(np.diff(times), 9, mode="reflect")
 
 
-def _is_t_wave(bursts: Bursts, beat: Indices, after: Indices) -> NDArray[np.bool_]:
-    """Soon after a beat, and either much smaller or much blunter."""
-    delay = bursts.time[after] - bursts.time[beat]
-    size, pitch = bursts.size[after] / bursts.size[beat], bursts.pitch[after] / bursts.pitch[beat]
-    return (delay < 0.33) & (size < 0.5) | (delay < 0.42) & (pitch < 0.72) & (size * pitch < 0.7)
-
-
 def _without_p_and_t(bursts: Bursts, beats: Indices) -> Indices:
-    first, second = beats[:-1], beats[1:]
-    close = bursts.time[second] - bursts.time[first] < 0.3
-    p_wave = close & (bursts.size[first] < 0.7 * bursts.size[second])
-    return beats[~(np.r_[p_wave, False] | np.r_[False, _is_t_wave(bursts, first, second)])]
+    delay = np.diff(bursts.time[beats])
+    size, pitch = (v[beats[1:]] / v[beats[:-1]] for v in (bursts.size, bursts.pitch))
+    p_wave = (delay < 0.3) & (size > 1 / 0.7)
+    blunt = (delay < 0.42) & (pitch < 0.72) & (size * pitch < 0.7)
+    # A tall T wave follows the next beat or the last as well; an early wide beat does not.
+    padded = np.pad(blunt, 2)
+    repeated = padded[:-4] | padded[4:]
+    t_wave = (size < 0.5) & (blunt | (delay < 0.33)) | blunt & repeated
+    return beats[~(np.append(p_wave, False) | np.append(False, t_wave))]
 
 
 def _without_extras(bursts: Bursts, beats: Indices) -> Indices:
@@ -103,10 +100,15 @@ def _summits(x: Signal, coarse: Signal, centres: Indices, rate: float, step: int
     far, near = round(0.1 * rate), round(0.06 * rate)
     rows = around(coarse, centres, far, far)
     rows -= np.linspace(rows[:, 0], rows[:, -1], 2 * far + 1, axis=1)
-    column = far - near + np.abs(rows[:, far - near : far + near + 1]).argmax(axis=1)
-    at = (centres - far + column) * step + step // 2
-    upright = np.sign(rows[np.arange(len(rows)), column])[:, None] * around(x, at, step, step)
-    return np.clip(at - step + upright.argmax(axis=1), 0, len(x) - 1)
+    rows = rows[:, far - near : far + near + 1]
+    # Where R and S are about equal, keep to the one that the neighbours have, or the beats jitter.
+    up, down = rows.max(axis=1), -rows.min(axis=1)
+    habit = np.sign(ndimage.median_filter(up - down, 61, mode="reflect"))
+    sign = np.where(up * 1.6**habit > down, 1, -1)[:, None]
+    at = (centres - near + (sign * rows).argmax(axis=1)) * step + step // 2
+    upright = sign * around(x, at, step, step)
+    at += upright.argmax(axis=1) - step
+    return at[(at > 0) & (at < len(x) - 1)]  # on the very edge, the summit lies beyond it
 
 
 def rhythm(x: Signal, fs: float) -> Indices:

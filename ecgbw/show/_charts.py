@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from scipy import signal
 
 from ..recording import Signal
@@ -18,6 +18,9 @@ def _plain_logs(ax: Any, log: str) -> None:
         ax.set(**{f"{name}scale": "log"})
         axis = getattr(ax, f"{name}axis")
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        low, high = axis.get_data_interval()
+        if high < 200 * low:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axis.set_minor_formatter(NullFormatter())
 
 
@@ -82,6 +85,9 @@ def bars(
         ax.bar_label(drawn, fmt=f"%.{digits}f", padding=3, fontsize=8.5)
         ax.set(xlabel=str(name))
         ax.margins(x=0.2, y=0.02)
+    if (table.fillna(0) >= 0).all(axis=None):
+        for ax in axes[0]:
+            ax.set_xlim(left=0)
     axes[0, 0].invert_yaxis()
     return picture
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._dsp import around
 from ..recording import Indices, Signal
-from ._style import CYCLE, GREY, RED, WIDTH, Picture, blank, colour, known_colour, legend_above
+from ._style import CYCLE, INK, RED, WIDTH, Picture, blank, colour, known_colour, legend_above
 
 # A label and what to draw: a signal; integers, to mark those samples on the panel's first signal;
 # a number, for a level; or a pair (seconds, values), for dots.
@@ -132,7 +132,7 @@ def overlay(
     signals: Mapping[str, Signal],
     truth: Signal | None = None,
 ) -> Picture:
-    """Lay each signal's beats over one another on ECG paper, with the true mean beat in grey."""
+    """Lay each signal's beats over one another on ECG paper, with the true beat dashed."""
     before, after = round(0.24 * fs), round(0.56 * fs)
     t = np.arange(-before, after + 1) / fs
     stacks = {label: around(x, beats, before, after) for label, x in signals.items()}
@@ -144,9 +144,9 @@ def overlay(
     picture.subplots_adjust(0.09, 0.13, 0.985, 0.83, wspace=0.08)
     for ax, (label, stack) in zip(axes, stacks.items()):
         joined = np.column_stack([stack, np.full(len(stack), np.nan)]).ravel()  # one line, not many
-        ax.plot(np.tile(np.append(t, np.nan), len(stack)), joined, color=colour(label), lw=0.4)
+        ax.plot(np.tile(np.append(t, np.nan), len(stack)), joined, color=colour(label), lw=0.6)
         if truth is not None:
-            ax.plot(t, typical, color=GREY, lw=2.4, label="truth")
+            ax.plot(t, typical, color=INK, lw=1, ls="--", label="truth")
         ax.set(title=label, xlabel="time from the beat (s)", xlim=(t[0], t[-1]))
         ax.set_ylim(typical.min() - 0.4, typical.max() + 0.4)
         ecg_paper(ax)
