@@ -9,6 +9,7 @@ dependencies:
   - jupyterlab>=4.3
   - matplotlib>=3.10
   - numpy>=2.3.2
+  - openpyxl>=3.1
   - pandas>=2.3
   - pillow>=10.1
   - platformdirs>=4.0
@@ -19,6 +20,7 @@ dependencies:
   - tqdm>=4.67
   - pip
   - pip:
+      - edfio>=0.4.10
       - emd-signal>=1.6.4
       - minisom>=2.3.5
       - sleepecg>=0.6.0

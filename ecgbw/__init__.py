@@ -1,8 +1,18 @@
 """Remove baseline wander from the ECG: the module behind the workbook."""
 
+from ._clean import clean
 from .baseline import METHODS, estimate_baseline, remove_baseline
-from .io import load
+from .io import load, save
 from .qrs import detect_qrs
 from .recording import Recording
 
-__all__ = ["METHODS", "Recording", "detect_qrs", "estimate_baseline", "load", "remove_baseline"]
+__all__ = [
+    "METHODS",
+    "Recording",
+    "clean",
+    "detect_qrs",
+    "estimate_baseline",
+    "load",
+    "remove_baseline",
+    "save",
+]

@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .recording import Mask, Recording, Signal
+from .recording import Indices, Mask, Recording, Signal
 
 MIN_SECONDS = 0.5
 MIN_FS = 50.0
@@ -72,7 +72,7 @@ def is_number(value: object) -> bool:
 
 
 def check_fs(fs: float) -> float:
-    if not is_number(fs) or fs < MIN_FS:
+    if not is_number(fs) or fs < 0.999 * MIN_FS:
         raise ValueError(
             f"fs={fs!r} is no usable sampling rate. Give it in hertz (samples per second), "
             f"such as fs=360; an ECG needs at least {MIN_FS:g} Hz."
@@ -140,13 +140,18 @@ def check_parameters(
         raise ValueError(f"{name}={value!r} {problem}. {remedy}")
 
 
+def gaps_of(missing: Mask) -> Indices:
+    """One row for each run of missing samples: its first index, and the one after its last."""
+    return np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
+
+
 def bridge_gaps(x: Signal, fs: float, missing: Mask) -> Signal:
     """Fill missing samples with straight lines, in a copy.
 
     A gap may open on top of an R wave, and a line from there would be taken for wander.
     So across a long gap the line runs between the typical levels on its two sides.
     """
-    edges = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
+    edges = gaps_of(missing)
     ends = np.unique(np.concatenate([edges[:, 0] - 1, edges[:, 1]]))
     knots = {int(i): x[i] for i in ends if 0 <= i < len(x)}
     reach, ramp = round(0.4 * fs), round(0.03 * fs)

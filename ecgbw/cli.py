@@ -1,11 +1,13 @@
 """The ``ecgbw`` command."""
 
 import argparse
+import glob
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from ._rules import look_up
+from .baseline import METHODS
 
 
 def _fetch(args: argparse.Namespace) -> int:
@@ -40,11 +42,81 @@ def _reproduce(args: argparse.Namespace) -> int:
     return int(failed)
 
 
+def _clean(args: argparse.Namespace) -> int:
+    import joblib
+
+    from ._clean import clean
+
+    # Windows leaves wildcards to the program.
+    inputs = [
+        f
+        for text in args.inputs
+        for f in (not Path(text).exists() and sorted(glob.glob(text))) or [text]
+    ]
+    passed = (
+        "method",
+        "format",
+        "plot",
+        "overwrite",
+        "fs",
+        "unit",
+        "time_unit",
+        "decimal",
+        "strict",
+    )
+    options = {name: getattr(args, name) for name in passed}
+    lead = int(args.lead) if args.lead.isdecimal() else args.lead
+    with joblib.parallel_config(n_jobs=args.jobs):
+        outcomes = clean(inputs, args.output, lead=lead, **options)
+    failures = [outcome for outcome in outcomes if outcome.error]
+    for outcome in outcomes:
+        if not outcome.error:
+            print(f"{outcome.source} -> {outcome.output}", *outcome.notes, sep="\n  ")
+    if failures and len(outcomes) > 1:
+        print(f"{len(failures)} of {len(outcomes)} inputs failed:", file=sys.stderr)
+    for failure in failures:
+        named = Path(failure.source).name in str(failure.error)
+        print("ecgbw:", *[f"{failure.source}:"] * (not named), failure.error, file=sys.stderr)
+    return int(bool(failures))
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="ecgbw", description="The workbook on removing baseline wander from the ECG."
     )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    clean = commands.add_parser("clean", help="remove the baseline from recordings")
+    add = clean.add_argument
+    add("inputs", nargs="+", metavar="INPUT", help="a file, a name such as mitdb/108, or sample")
+    add("-o", "--output", required=True, help="a .csv, .edf or .hea (WFDB) file, or a folder")
+    add(
+        "--method",
+        default="beat_locked",
+        metavar="NAME",
+        help=f"one of {', '.join(METHODS)} (default: %(default)s)",
+    )
+    add("--lead", default="all", help="a name, or a number from 0 (default: every ECG lead)")
+    add("--plot", action="store_true", help="also write a .png beside each output")
+    add(
+        "--format",
+        choices=["csv", "edf", "wfdb"],
+        help="what to write into a folder (default: csv)",
+    )
+    add("--overwrite", action="store_true", help="replace existing outputs, but never an input")
+    add("--jobs", type=int, default=-1, help="processes (default: all cores)")
+    add = clean.add_argument_group("where a file is unclear").add_argument
+    add("--fs", type=float, help="the sampling rate, in hertz")
+    add("--unit", help="of the numbers in the file: V, mV, uV or unknown")
+    add("--time-unit", help="of its time column: s, ms, us or ns")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="its decimal mark: . or ,")
+    add(
+        "--lenient",
+        dest="strict",
+        action="store_false",
+        help="read what can be read of a damaged file",
+    )
+    clean.set_defaults(run=_clean)
 
     fetch = commands.add_parser("fetch", help="download the recordings that the book uses")
     fetch.add_argument("records", nargs="*", metavar="RECORD", help="only these, as in mitdb/108")

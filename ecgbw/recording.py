@@ -28,6 +28,8 @@ class Recording:
         Reference beat positions, as indices into `signal`; None where the source has none.
     source
         The name or path it came from.
+    notes
+        How it was read, as short remarks. They hold nothing personal from the file.
     """
 
     signal: Signal
@@ -36,6 +38,7 @@ class Recording:
     lead: str | tuple[str, ...] = "ECG"
     beats: Indices | None = None
     source: str = ""
+    notes: tuple[str, ...] = ()
 
     @property
     def duration(self) -> float:

@@ -3,9 +3,13 @@
 import shutil
 
 import lab
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 from refresh import NOTEBOOKS
+
+import ecgbw
+from ecgbw import simulate
 
 pytestmark = [
     pytest.mark.slow,
@@ -35,3 +39,25 @@ def test_moving_a_slider_changes_the_figure_and_nothing_else(open_notebook):
     assert image.screenshot() != pixels
     assert explorer.bounding_box()["height"] == size["height"]
     expect(explorer).to_contain_text("shape error")
+
+
+def test_a_file_goes_up_and_a_corrected_one_comes_down(open_notebook, tmp_path):
+    x = simulate.ecg(20, 250).signal + simulate.wander("breathing", 20, 250)
+    np.savetxt(tmp_path / "mine.txt", x)
+    page = open_notebook("08_your_own_ecg.ipynb")
+    lab.run_all(page)
+    bench = lab.live_figures(page).first
+    with page.expect_file_chooser() as chooser:
+        bench.get_by_role("button", name="Upload").click()
+    chooser.value.set_files(tmp_path / "mine.txt")
+    expect(bench).to_contain_text("does not state its sampling rate", timeout=30_000)
+    bench.get_by_label("rate (Hz)").fill("250")
+    page.keyboard.press("Enter")
+    expect(bench).to_contain_text("20 s at 250 Hz", timeout=30_000)
+    bench.get_by_role("button", name="Prepare download").click()
+    with page.expect_download() as download:
+        bench.get_by_text("Download mine_clean.csv").click()
+    download.value.save_as(tmp_path / "back.csv")
+    assert np.allclose(
+        ecgbw.load(tmp_path / "back.csv").signal, ecgbw.remove_baseline(x, 250), atol=1e-5
+    )

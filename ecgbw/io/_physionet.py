@@ -3,7 +3,6 @@
 import logging
 import os
 import re
-import sys
 import tempfile
 import time
 from dataclasses import dataclass
@@ -21,12 +20,12 @@ class Database:
     folder: str = ""
 
 
-_TWELVE_LEADS = ("i", "ii", "iii", "avr", "avl", "avf", "v1", "v2", "v3", "v4", "v5", "v6")
+TWELVE_LEADS = ("i", "ii", "iii", "avr", "avl", "avf", "v1", "v2", "v3", "v4", "v5", "v6")
 DATABASES = {
     "mitdb": Database("1.0.0", ("atr",)),
     "nstdb": Database("1.0.0"),
     "qtdb": Database("1.0.0", ("pu0", "pu1")),
-    "ludb": Database("1.0.1", _TWELVE_LEADS, "data/"),
+    "ludb": Database("1.0.1", TWELVE_LEADS, "data/"),
 }
 _NAME = re.compile(rf"({'|'.join(DATABASES)})/(?:data/)?(\w+)")
 
@@ -56,8 +55,8 @@ def folders() -> list[Path]:
     return [first] if writable else [first, cache]
 
 
-def locate(name: str) -> Path:
-    """The path, without extension, of a record such as ``"mitdb/108"``; fetched if need be."""
+def _parts(name: str) -> tuple[str, str, list[str]]:
+    """A record's database folder, its path in there without an extension, and its files."""
     match = _NAME.fullmatch(name)
     if match is None:
         raise ValueError(
@@ -65,15 +64,30 @@ def locate(name: str) -> Path:
             f"the databases are {', '.join(DATABASES)}."
         )
     database = DATABASES[match[1]]
-    home, stem = f"{match[1]}/{database.version}", database.folder + match[2]
+    stem = database.folder + match[2]
     files = [f"{stem}.{extension}" for extension in ("dat", *database.annotations, "hea")]
-    places = [folder / home for folder in folders()]
-    for place in places:
-        if all((place / file).is_file() for file in files):
-            return place / stem
+    return f"{match[1]}/{database.version}", stem, files
+
+
+def on_disk(name: str) -> Path | None:
+    """The path, without extension, of a record such as ``"mitdb/108"``, if all of it is here."""
+    if is_name(name):
+        home, stem, files = _parts(name)
+        for folder in folders():
+            if all((folder / home / file).is_file() for file in files):
+                return folder / home / stem
+    return None
+
+
+def locate(name: str) -> Path:
+    """As `on_disk`, but a record that is not here is fetched."""
+    if found := on_disk(name):
+        return found
+    home, stem, files = _parts(name)
+    place = folders()[-1] / home
     by_hand = (
         f"You can also copy its files from https://physionet.org/files/{home}/ into "
-        f"{(places[-1] / stem).parent}, or set ECGBW_DATA to a folder that holds {home}. "
+        f"{(place / stem).parent}, or set ECGBW_DATA to a folder that holds {home}. "
         "The record 'sample' needs no network."
     )
     if os.environ.get("ECGBW_OFFLINE", "").lower() not in ("", "0", "false", "no"):
@@ -83,10 +97,10 @@ def locate(name: str) -> Path:
         )
     mirror = os.environ.get("ECGBW_MIRROR") or "https://physionet.org/files"
     try:
-        _download(f"{mirror.rstrip('/')}/{home}", files, places[-1])
+        _download(f"{mirror.rstrip('/')}/{home}", files, place)
     except OSError as error:
         raise RecordUnavailable(f"{name} could not be downloaded: {error} {by_hand}") from None
-    return places[-1] / stem
+    return place / stem
 
 
 def _download(url: str, files: list[str], place: Path) -> None:
@@ -112,8 +126,7 @@ def _retrieve(url: str, file: str, place: Path, digest: str | None) -> Path:
 
     pooch.get_logger().setLevel(logging.WARNING)
     target = place / file
-    bar = file.endswith(".dat") and (sys.stderr.isatty() or "ipykernel" in sys.modules)
-    downloader = pooch.HTTPDownloader(progressbar=bar, timeout=TIMEOUT)
+    downloader = pooch.HTTPDownloader(progressbar=file.endswith(".dat"), timeout=TIMEOUT)
     for attempt in range(ATTEMPTS):
         time.sleep(PAUSE * attempt)
         try:

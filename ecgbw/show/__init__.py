@@ -7,6 +7,7 @@ from ._live import choice, live, player, slider
 from ._style import colour, figure
 from ._text import check, say, table, verdicts
 from ._traces import ecg_paper, overlay, plot
+from ._workbench import workbench
 
 __all__ = [
     "available",
@@ -30,4 +31,5 @@ __all__ = [
     "spectra",
     "table",
     "verdicts",
+    "workbench",
 ]

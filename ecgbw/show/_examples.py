@@ -1,6 +1,7 @@
 """Real recordings for a chapter, with a visible stand-in where one cannot be had."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from .. import simulate
@@ -59,4 +60,5 @@ def name_of(record: Recording) -> str:
     if record.source == "simulation":
         return "Simulated ECG"
     source = "Sample (MIT-BIH 208)" if record.source == "sample" else record.source
+    source = Path(source).name if Path(source).is_absolute() else source
     return f"{source}, lead {record.lead}"

@@ -8,29 +8,29 @@ from typing import Any
 import ipywidgets as widgets
 
 from .._rules import Parameter
-from ._style import DPI, WIDTH, Picture
+from ._style import DPI, RED, WIDTH, Picture
 
 Draw = Callable[..., Picture | tuple[Picture, str]]
 
 
-def _look() -> dict[str, Any]:
+def look() -> dict[str, Any]:
     return {"style": {"description_width": "135px"}, "layout": {"width": "390px"}}
 
 
 def slider(label: str, value: float, low: float, high: float, step: float = 1) -> Any:
     """A slider, over whole numbers if all four numbers are integers. Put the unit in `label`."""
     if all(isinstance(number, int) for number in (value, low, high, step)):
-        return widgets.IntSlider(value, low, high, step, description=label, **_look())
+        return widgets.IntSlider(value, low, high, step, description=label, **look())
     places = len(f"{step:g}".partition(".")[2])
     limits = {"min": low, "max": high, "step": step, "readout_format": f".{places}f"}
-    return widgets.FloatSlider(value, description=label, **limits, **_look())
+    return widgets.FloatSlider(value, description=label, **limits, **look())
 
 
 def choice(label: str, options: Any, value: Any = None) -> Any:
     """A drop-down list. `options` is a list, or a mapping from what is shown to what is passed."""
     pairs = list(options.items()) if isinstance(options, Mapping) else list(options)
     chosen = {} if value is None else {"value": value}
-    return widgets.Dropdown(options=pairs, description=label, **chosen, **_look())
+    return widgets.Dropdown(options=pairs, description=label, **chosen, **look())
 
 
 def player(label: str, last: int) -> Any:
@@ -51,6 +51,10 @@ def control_for(name: str, parameter: Parameter) -> Any:
     label = f"{name} ({usual.unit})" if usual.unit else name
     step = 1 if parameter.whole else 0.1 if usual.low >= 1 else min(usual.low or 0.01, 0.01)
     return slider(label, parameter.default, usual.low, usual.high, step)
+
+
+def alarm(error: Exception) -> str:
+    return f"<b style='color:{RED}'>{html.escape(str(error))}</b>"
 
 
 class Live(widgets.VBox):
@@ -102,7 +106,7 @@ class Live(widgets.VBox):
     def fail(self, error: Exception) -> None:
         """Say what is wrong, and hide the figure, which no longer matches the controls."""
         self.problem, self.image.layout.visibility = error, "hidden"
-        self.caption.value = f"<b style='color:#D55E00'>{html.escape(str(error))}</b>"
+        self.caption.value = alarm(error)
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         # A page with no kernel, such as GitHub's, falls back on the picture.

@@ -1,6 +1,7 @@
 """Signals against time, on plain axes or on ECG paper."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,19 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from .._dsp import around
-from ..recording import Indices, Signal
-from ._style import CYCLE, INK, RED, WIDTH, Picture, blank, colour, known_colour, legend_above
+from ..recording import Indices, Recording, Signal
+from ._style import (
+    CYCLE,
+    INK,
+    RED,
+    WIDTH,
+    Picture,
+    blank,
+    colour,
+    figure,
+    known_colour,
+    legend_above,
+)
 
 # A label and what to draw: a signal; integers, to mark those samples on the panel's first signal;
 # a number, for a level; or a pair (seconds, values), for dots.
@@ -131,12 +143,14 @@ def overlay(
     beats: Indices,
     signals: Mapping[str, Signal],
     truth: Signal | None = None,
+    unit: str = "mV",
 ) -> Picture:
     """Lay each signal's beats over one another on ECG paper, with the true beat dashed."""
-    before, after = round(0.24 * fs), round(0.56 * fs)
+    interval = np.median(np.diff(beats)) if len(beats) > 1 else fs
+    before, after = round(0.24 * fs), round(np.clip(0.75 * interval, 0.25 * fs, 0.56 * fs))
     t = np.arange(-before, after + 1) / fs
     stacks = {label: around(x, beats, before, after) for label, x in signals.items()}
-    typical = np.median(
+    typical = np.nanmedian(
         list(stacks.values())[-1] if truth is None else around(truth, beats, before, after), axis=0
     )
     picture = blank(title, 3.5)
@@ -148,10 +162,30 @@ def overlay(
         if truth is not None:
             ax.plot(t, typical, color=INK, lw=1, ls="--", label="truth")
         ax.set(title=label, xlabel="time from the beat (s)", xlim=(t[0], t[-1]))
-        ax.set_ylim(typical.min() - 0.4, typical.max() + 0.4)
-        ecg_paper(ax)
-        ax.set_xticks([0, 0.2, 0.4])
-    axes[0].set_ylabel("mV")
+        if unit == "mV":
+            ax.set_ylim(np.nanmin(typical) - 0.4, np.nanmax(typical) + 0.4)
+            ecg_paper(ax)
+        ax.set_xticks(np.arange(0, t[-1], 0.2))
+    axes[0].set_ylabel(unit)
     if truth is not None:
         picture.legend(*axes[0].get_legend_handles_labels(), loc="upper right")
+    return picture
+
+
+def before_and_after(raw: Recording, corrected: Recording, method: str) -> Picture:
+    """The whole of a first lead, and then its middle ten seconds, each raw and corrected."""
+    x, y = (record.signal.reshape(len(record.signal), -1)[:, 0] for record in (raw, corrected))
+    panels = [{"raw": x, f"{method}, baseline": x - y}, {f"{method}, corrected": y}]
+    unit = "mV" if raw.unit == "mV" else "unit unknown"
+    title = f"{Path(raw.source).name}, lead {raw.leads[0]}"
+    if raw.duration <= 20:
+        return plot(title, raw.fs, *panels, unit=unit)
+    picture, axes = figure(title, 4, height=7.5)
+    middle = raw.duration // 2
+    for ax, panel, span in zip(
+        axes, 2 * panels, 2 * [(0, raw.duration)] + 2 * [(middle - 5, middle + 5)]
+    ):
+        _draw(ax, raw.fs, panel, 0, *span)
+        ax.set(xlim=span, xlabel="time (s)", ylabel=unit)
+        legend_above(ax)
     return picture

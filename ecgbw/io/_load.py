@@ -1,0 +1,128 @@
+"""`load`: open a source, choose its leads, cut a stretch and convert it to millivolts."""
+
+import os
+from typing import Literal
+
+import numpy as np
+
+from .._rules import MIN_FS, check_fs, is_number
+from ..recording import Recording
+from . import _names
+from ._channel import GIVE_FS, Reading, Unreadable
+from ._choose import choose, is_all
+from ._open import channels_of
+
+
+def load(
+    source: str | os.PathLike[str],
+    *,
+    lead: str | int | None = None,
+    fs: float | None = None,
+    start: float = 0.0,
+    duration: float | None = None,
+    unit: str | None = None,
+    time_unit: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    strict: bool = True,
+) -> Recording:
+    """Load a recording. One that cannot be had is an error, never another recording.
+
+    The last four arguments are needed only where a file is unclear; its error then names the one.
+
+    Parameters
+    ----------
+    source
+        A PhysioNet name such as ``"mitdb/108"``, which is downloaded once; ``"sample"``, five
+        minutes of MIT-BIH record 208 that need no network; or the path of a WFDB record, or of
+        an EDF, .mat, .npy, .xlsx or text file.
+    lead
+        A name in any letter case, a number from 0, or ``"all"`` for the ECG leads as
+        samples × leads. The default is the first ECG lead.
+    fs
+        The sampling rate in hertz. It replaces what the source says; nothing is resampled.
+    start, duration
+        The stretch to read, in seconds. It stops early where the recording does.
+    unit
+        The unit of the numbers in the file: "V", "mV", "uV" or "unknown".
+    time_unit
+        The unit of a table's time column: "s", "ms", "us" or "ns".
+    decimal
+        A table's decimal mark.
+    strict
+        False reads a damaged file as far as it goes, with NaN for text among the numbers.
+    """
+    name = os.fspath(source)
+    if unit not in (None, "unknown") and not _names.millivolts_per(str(unit)):
+        raise ValueError(f"unit={unit!r} is not known. Give 'V', 'mV', 'uV' or 'unknown'.")
+    if time_unit is not None and not _names.seconds_per(str(time_unit)):
+        raise ValueError(f"time_unit={time_unit!r} is not known. Give 's', 'ms', 'us' or 'ns'.")
+    if decimal not in (None, ".", ","):
+        raise ValueError(f"decimal={decimal!r} is no decimal mark. Give '.' or ','.")
+    reading = Reading(None if fs is None else check_fs(fs), time_unit, decimal, strict)
+    try:
+        return _load(name, reading, lead, start, duration, unit)
+    except Unreadable as error:
+        raise ValueError(f"Cannot load {name}: {error}") from None
+    except (MemoryError, FileNotFoundError, PermissionError):
+        raise
+    except Exception as error:  # a library that meets a damaged file may raise anything at all
+        raise ValueError(
+            f"Cannot load {name}: it is damaged, cut off, or not what its name says ({error}). "
+            "Export it again."
+        ) from error
+
+
+def _load(
+    name: str,
+    reading: Reading,
+    lead: str | int | None,
+    start: float,
+    duration: float | None,
+    unit: str | None,
+) -> Recording:
+    channels = channels_of(name, reading)
+    chosen = choose(channels, lead, reading.fs)
+    stated = chosen[0].fs
+    fs = reading.fs or stated
+    if not fs:
+        raise Unreadable(f"it does not state its sampling rate. {GIVE_FS}.")
+    if fs < MIN_FS * 0.999:
+        raise Unreadable(f"it states {fs:g} Hz, which is too low for an ECG. {GIVE_FS}.")
+    if reading.fs:
+        reading.notes.append(f"rate as given: {fs:g} Hz")
+    if others := [channel.name for channel in channels if channel not in chosen]:
+        reading.notes.append(f"also in the file: {', '.join(others)}")
+    first, stop = _stretch(chosen[0].length, fs, start, duration)
+    scales = [_names.millivolts_per(unit or channel.unit) for channel in chosen]
+    if scales[0] not in (1, None):
+        reading.notes.append(f"converted from {unit or chosen[0].unit} to mV")
+    signal = np.empty((stop - first, len(chosen)))
+    for column, (channel, scale) in enumerate(zip(chosen, scales)):
+        np.multiply(channel.read(first, stop), scale or 1.0, out=signal[:, column])
+    if len(signal) == chosen[0].length and not np.isfinite(signal).any():
+        raise Unreadable(
+            f"lead {chosen[0].name!r} holds no value. Choose another with lead= (--lead)."
+        )
+    beats = chosen[0].beats()
+    return Recording(
+        signal=signal if is_all(lead) else signal[:, 0],
+        fs=float(fs),
+        unit="mV" if all(scales) else "unknown",
+        lead=tuple(channel.name for channel in chosen) if is_all(lead) else chosen[0].name,
+        beats=None if beats is None else beats[(beats >= first) & (beats < stop)] - first,
+        source=name,
+        notes=tuple(reading.notes),
+    )
+
+
+def _stretch(length: int, fs: float, start: float, duration: float | None) -> tuple[int, int]:
+    if length == 0:
+        raise Unreadable("it holds no samples. Check that the export finished.")
+    if not is_number(start) or not 0 <= round(start * fs) < length:
+        raise Unreadable(f"start={start!r} is outside it. Give seconds from 0 to {length / fs:g}.")
+    first = round(start * fs)
+    if duration is None:
+        return first, length
+    if not is_number(duration) or round(duration * fs) < 1:
+        raise Unreadable(f"duration={duration!r} holds no sample. Give seconds, or None for all.")
+    return first, min(first + round(duration * fs), length)

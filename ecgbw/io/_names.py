@@ -1,0 +1,98 @@
+"""What a signal's name and unit say about it."""
+
+import re
+
+_MILLIVOLTS = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "nv": 1e-6}
+SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
+_PREFIXES = {"milli": "m", "micro": "u", "mikro": "u", "nano": "n", "µ": "u", "μ": "u", "âu": "u"}
+_OTHER_UNITS = r"unknown|adu|counts?|lsb|a\.?u\.?|nu|bpm|%|mmhg|[hms:.]*mm:ss[.\w]*|samples?|-"
+
+_TIME = r"\w*time\w*|t|ts|\w*zeit\w*|elapsed|millis|micros|nanos|epoch|temps|tiempo|clock|utc|date"
+_LEAD = r"(ml|d)?i{1,3}|av[rlf]|(mod )?(m?v|mcl|c[cms]|ml|d)\d[rs]?|v[xyz]"
+_ECG = rf"\w*(ecg|ekg)\w*|^(lead ?)?({_LEAD})"
+_COUNTER = r"n?seq\w*|index|idx|counter|count|sample|samples|frame|packet|row|n|no|nr"
+_OTHER = (
+    r"resp\w*|breath\w*|eda|gsr|ppg|pleth|bvp|acc\w*|gyro?\w*|mag[xyz]?|temp|temperature|s[ap]o2|"
+    r"e[emo]g\d*|[ac]bp|bp|art|[cp][av]p|pressure|co2|hr|hrv|bpm|heart ?rate|rr|rri|ibi|pulse|"
+    r"quality|status|batt\w*|mark\w*|events?|trig\w*|annot\w*|labels?|peaks?|digital|di|[io][1-4]|lo"
+)
+_ANY_SIGNAL = r"signal|values?|voltage|amplitude|adc|raw|data|ch(annel)? ?\d*|lead|wert|spannung"
+_KNOWN = "|".join([_TIME, _ECG, _COUNTER, _OTHER, _ANY_SIGNAL])
+
+
+def words(name: str) -> str:
+    """A name in lower case, with single spaces for its punctuation."""
+    return " ".join(re.findall(r"[^\W_]+", name.lower()))
+
+
+def _has(pattern: str, name: str) -> bool:
+    return re.search(rf"\b({pattern})\b", words(name)) is not None
+
+
+def is_time(name: str) -> bool:
+    return _has(_TIME, name)
+
+
+def is_counter(name: str) -> bool:
+    return _has(_COUNTER, name) and not is_ecg(name)
+
+
+def is_other(name: str) -> bool:
+    """Named as some other kind of signal. So is "ECG quality"."""
+    return _has(_OTHER, name)
+
+
+def is_ecg(name: str) -> bool:
+    return _has(_ECG, name) and not is_other(name) and not is_time(name)
+
+
+def is_heading(text: str) -> bool:
+    """Whether this reads like the name of a column, as against a title or a person."""
+    return len(words(text).split()) <= 6 and (_has(_KNOWN, text) or bool(split_unit(text)[1]))
+
+
+def is_only_heading(text: str) -> bool:
+    """Stricter, for a lone line above a lone column: every word is one that headings have."""
+    parts = words(split_unit(text)[0]).split()
+    plain = is_heading(text) and not re.search("[:=]", text)
+    return plain and all(_has(_KNOWN, part) or len(part) < 3 for part in parts)
+
+
+def short(unit: str) -> str:
+    text = unit.strip(" ()[]").lower()
+    for spelling, prefix in _PREFIXES.items():
+        text = text.replace(spelling, prefix)
+    text = re.sub(r"(sec(ond)?s?|sek(unden)?|(?<=^[mun])s)$", "s", re.sub(r"volts?$", "v", text))
+    return "min" if text == "minutes" else text
+
+
+def millivolts_per(unit: str) -> float | None:
+    """The factor that turns `unit` into millivolts; None if it is no voltage."""
+    return _MILLIVOLTS.get(short(unit))
+
+
+def seconds_per(unit: str) -> float | None:
+    """The factor that turns `unit` into seconds; None if it is no time."""
+    return SECONDS.get(short(unit))
+
+
+def is_unit(text: str) -> bool:
+    known = short(text)
+    return known in _MILLIVOLTS or known in SECONDS or bool(re.fullmatch(_OTHER_UNITS, known))
+
+
+def split_unit(heading: str) -> tuple[str, str]:
+    """Part a heading such as ``ecg_mV``, ``EKG [µV]`` or ``timeMs`` into a name and a unit."""
+    if is_unit(heading) and not is_counter(heading):
+        return "", heading
+    heading = re.sub(r"(?<=[ _])([mMuUµ])[ _]([vVsS])$", r"\1\2", heading)  # "ECG m V" is not volts
+    patterns = (
+        r"(.*?)\s*[\[(](?:in )?([^][()]*)[])]",
+        r"(.+?)(?: in |\s*/\s*|_|(?<![Ll]ead)[ ,-]+)([^\W\d_]+)",
+        r"(.*[a-z])([MUN][sV])",
+    )
+    for pattern in patterns:
+        match = re.fullmatch(pattern, heading)
+        if match and is_unit(match[2]):
+            return match[1], match[2]
+    return heading, ""

@@ -1,0 +1,193 @@
+"""The one reader for tables: delimited text, and spreadsheets by way of text."""
+
+import codecs
+import csv
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, islice
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..recording import Signal
+from . import _cells, _columns, _layout, _names, _preamble
+from ._channel import MAX_BYTES, MAX_SAMPLES, Channel, Reading, Unreadable, check_size
+
+HEAD, CHUNK = 2000, 500_000  # lines
+MAX_COLUMNS = 1000
+Line = tuple[int, str]  # its number, from 1, and its text
+_EMPTY = " \t;,|\n\r\x00\x1a\u00a0"
+
+
+def _encoding(start: bytes) -> str:
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    for name, zeros, others in (("le", start[1::2], start[::2]), ("be", start[::2], start[1::2])):
+        if zeros.count(0) > 0.9 * len(zeros) and not others.count(0):
+            return f"utf-16-{name}"
+    if re.search(rb"[\x00-\x08]", start.rstrip(b"\x00")):
+        raise Unreadable(
+            "it is neither text nor a format that can be read (WFDB, EDF, .mat, .npy, .xlsx). "
+            "A WFDB signal file needs its .hea beside it. Anything else, export as CSV."
+        )
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(start)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8-sig"
+
+
+def read_text(path: Path, reading: Reading) -> list[Channel]:
+    with open(path, "rb") as file:
+        encoding = _encoding(file.read(2**16))
+    reading.notes.append(f"text in {encoding.removesuffix('-sig')}")
+    with open(path, encoding=encoding, errors="replace") as file:
+        return _read(iter(lambda: file.readline(2**20), ""), "line", reading)
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    return "" if value is None else re.sub(r'[\s;"]', " ", str(value))
+
+
+def read_xlsx(path: Path, reading: Reading) -> list[Channel]:
+    """The first sheet that holds a signal."""
+    import openpyxl
+
+    with zipfile.ZipFile(path) as archive:
+        check_size(sum(f.file_size for f in archive.infolist()), MAX_BYTES // 8, "bytes unpacked")
+    errors = []
+    with open(path, "rb") as file, warnings.catch_warnings(action="ignore", category=UserWarning):
+        for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
+            sheet.reset_dimensions()  # some programs record them wrongly
+            lines = [";".join(map(_as_text, row)) + ";\n" for row in sheet.values]
+            try:
+                return _read(lines, "row", reading)
+            except Unreadable as error:
+                errors.append((len(lines), error))
+                if len(lines) > 100:  # that was the table, and a later sheet is no stand-in
+                    break
+                reading.notes[:] = ["an earlier sheet held no signal"]
+    raise max(errors, key=lambda found: found[0])[1]
+
+
+def _is_comment(text: str) -> bool:
+    return text.startswith(("# ", "##", "%")) or text[0] == "#" and not text[1:2].isupper()
+
+
+def _body(lines: Iterable[Line], decimal: str, reading: Reading) -> Iterator[list[Line]]:
+    """The lines in chunks, without comments, and without a last one that is cut off."""
+    kept = (line for line in lines if not _is_comment(line[1]))
+    chunk = list(islice(kept, CHUNK))
+    while following := list(islice(kept, CHUNK)):
+        if len(following) > 50:
+            yield chunk
+            chunk = []
+        chunk += following
+    if _is_unfinished([text for _, text in chunk[-50:]], decimal):
+        reading.damaged(f"it is cut off in line {chunk.pop()[0]}", "leave that line out")
+    yield chunk
+
+
+def _is_unfinished(lines: list[str], decimal: str) -> bool:
+    """Whether the last line has no end, and is only the start of the pattern of all the others."""
+
+    def pattern(line: str) -> str:
+        places = re.sub(rf"(?<=\d[{decimal}])\d+", lambda found: "f" * len(found[0]), line)
+        return re.sub(r"\d+", "9", re.sub(r"[-+ ]", "", places)).rstrip(_EMPTY)
+
+    *others, last = map(pattern, lines)
+    shorter = all(other.startswith(last) and other != last for other in others)
+    return not lines[-1].endswith("\n") and bool(others) and shorter
+
+
+def _parse(
+    chunk: list[Line], layout: _layout.Layout, width: int, row: str, reading: Reading
+) -> dict[int, Signal]:
+    """The values in each column of a chunk, but for columns of labels."""
+    separator = r"\s+" if layout.separator == " " else layout.separator
+    texts = [text for _, text in chunk]
+    widest = max(
+        len(t.split()) if layout.separator == " " else t.count(separator) + 1 for t in texts
+    )
+    check_size(widest, MAX_COLUMNS, "columns (samples must run down the rows)")
+    if odd := [number for number, text in chunk if '"' in text and text.count('"') % 2]:
+        raise Unreadable(f"a quotation mark is never closed in {row} {odd[0]}. Remove it.")
+    frame = pd.read_csv(
+        io.StringIO("".join(texts)),
+        sep=separator,
+        decimal=layout.decimal,
+        names=range(max(widest, width)),
+        index_col=False,
+        na_values=_cells.BLANKS,
+        keep_default_na=False,
+        skip_blank_lines=False,
+        skipinitialspace=True,
+        low_memory=False,
+    )
+    columns = {}
+    for i, kind in enumerate([*layout.kinds, *["spare"] * width][:width]):
+        if kind in ("text", "date"):
+            continue
+        if kind == "time":
+            columns[i], bad = _cells.times(frame[i], layout.dated)
+        else:
+            columns[i], bad = _cells.numbers(frame[i], layout.decimal)
+        if bad.any() and kind != "spare":
+            at = int(bad.argmax())
+            problem = (
+                f"{row} {chunk[at][0]} has the text {str(frame[i][at])[:20]!r} among the numbers"
+            )
+            reading.damaged(problem, "read text as missing samples")
+    return columns
+
+
+def _read(texts: Iterable[str], row: str, reading: Reading) -> list[Channel]:
+    lines = (line for line in enumerate(texts, 1) if line[1].strip(_EMPTY))
+    head = list(islice(lines, HEAD))
+    plain = [line for line in head if not _is_comment(line[1])]
+    if not plain:
+        raise Unreadable("it is empty. Check that the export finished.")
+    try:
+        layout = _layout.find([text for _, text in plain], reading.decimal)
+    except csv.Error as error:
+        raise Unreadable(f"it is no table ({error}). Export the samples as CSV.") from None
+    first = plain[layout.start][0]
+    above = _preamble.read([text for n, text in head if n < first], layout, bool(reading.fs))
+    mark = "commas" if layout.decimal == "," else "points"
+    reading.notes.append(f"numbers from {row} {first}, with decimal {mark}")
+
+    for i, heading in enumerate(above.headings[: len(layout.kinds)]):
+        if layout.kinds[i] == "text" and _names.is_ecg(heading):
+            layout.kinds[i] = "number"  # no column of labels, but a damaged one
+    width = max(len(layout.kinds), len(above.headings))
+    parts, numbers = [], []
+    for chunk in _body(
+        chain((line for line in head if line[0] >= first), lines), layout.decimal, reading
+    ):
+        check_size(chunk[-1][0], MAX_SAMPLES, "rows")
+        parts.append(_parse(chunk, layout, width, row, reading))
+        numbers.append(np.array([number for number, _ in chunk]))
+
+    columns = []
+    for i in list(parts[0]):
+        values = np.concatenate([part.pop(i) for part in parts])
+        heading, below = (
+            cells[i] if i < len(cells) else "" for cells in (above.headings, above.units)
+        )
+        name, unit = _names.split_unit(heading)
+        clock = layout.kinds[i : i + 1] == ["time"]
+        values = _cells.past_midnight(values) if clock and not layout.dated else values
+        columns.append(
+            _columns.Column(name, unit or below, values, above.aliases.get(i, heading), clock)
+        )
+    found = _columns.channels(columns, above.fs, np.concatenate(numbers), row, reading)
+    return [replace(channel, unit=channel.unit or above.unit) for channel in found]

@@ -1,0 +1,181 @@
+"""Writing: `save`, `clean` and the command."""
+
+import csv
+
+import edfio
+import joblib
+import numpy as np
+import pandas as pd
+import pytest
+import wfdb
+from PIL import Image
+
+import ecgbw
+from ecgbw import Recording, simulate
+from ecgbw.cli import main
+from ecgbw.experiments._accuracy import rhythm_cases
+from ecgbw.experiments._scoring import cleaner, score_cases
+from ecgbw.io import _write
+
+every_format = pytest.mark.parametrize("suffix", [".csv", ".edf", ".hea"])
+
+
+def two_leads(fs=360.0, unit="mV", names=("II", "V5"), seconds=5.3):
+    x = simulate.ecg(seconds, fs).signal + simulate.wander("breathing", seconds, fs)
+    x = np.column_stack([x, -0.5 * x]) * (1 if unit == "mV" else 2000)
+    x[:7, 0] = x[100:160] = x[-3:, 1] = np.nan
+    return Recording(x, fs, unit, names)
+
+
+@pytest.fixture
+def raw(tmp_path):
+    ecgbw.save(two_leads(), tmp_path / "raw.csv")
+    return tmp_path / "raw.csv"
+
+
+@every_format
+@pytest.mark.parametrize("fs", [100, 360, 512.5, 976.5625, 1000 / 3, 1000, 8000])
+@pytest.mark.parametrize("unit", ["mV", "unknown"])
+def test_what_is_saved_is_read_back(tmp_path, suffix, fs, unit):
+    record = two_leads(fs, unit)
+    ecgbw.save(record, tmp_path / f"a{suffix}")
+    again = ecgbw.load(tmp_path / f"a{suffix}", lead="all")
+    assert (again.lead, again.unit) == (record.lead, unit)
+    assert again.fs == pytest.approx(fs, rel=2e-7)
+    np.testing.assert_allclose(again.signal, record.signal, atol=3e-5 * np.nanmax(record.signal))
+
+
+@every_format
+@pytest.mark.parametrize(
+    "name", ["adc", "-aVR", "=1+1", "1", "a,b;c", "resp", "ecg_V", "i", "time"]
+)
+def test_one_lead_of_any_name_is_read_back(tmp_path, suffix, name):
+    record = Recording(two_leads().signal[:, 0], 360, "unknown", name)
+    ecgbw.save(record, tmp_path / f"a{suffix}")
+    again = ecgbw.load(tmp_path / f"a{suffix}", lead=0)
+    assert (again.lead, again.unit, again.fs) == (name, "unknown", 360)
+
+
+def test_other_programs_read_the_files(tmp_path):
+    record = two_leads()
+    for suffix in (".csv", ".edf", ".hea"):
+        ecgbw.save(record, tmp_path / f"a{suffix}")
+    np.testing.assert_allclose(pd.read_csv(tmp_path / "a.csv").iloc[:, 1:], record.signal, 1e-6)
+    np.testing.assert_allclose(wfdb.rdsamp(str(tmp_path / "a"))[0], record.signal, atol=1e-4)
+    theirs = edfio.read_edf(tmp_path / "a.edf").signals[0].data[: len(record.signal)]
+    np.testing.assert_allclose(theirs, np.nan_to_num(record.signal[:, 0]), atol=1e-4)
+
+
+def test_a_lead_name_stays_text_in_a_spreadsheet(tmp_path):
+    ecgbw.save(two_leads(names=("=SUM(A1)", "x;@y")), tmp_path / "a.csv")
+    line = (tmp_path / "a.csv").read_text().splitlines()[0]
+    for separator in ",;":
+        assert not any(
+            c.startswith(tuple("=+-@")) for c in next(csv.reader([line], delimiter=separator))
+        )
+
+
+def test_what_a_format_cannot_hold_is_said(tmp_path):
+    record = two_leads(names=("ECG Ableitung für Übung", "V5"))
+    for suffix in (".edf", ".hea"):
+        with pytest.warns(UserWarning, match="cannot hold.*name"):
+            ecgbw.save(record, tmp_path / f"a{suffix}")
+
+
+@every_format
+def test_an_input_is_never_replaced_and_another_file_only_when_asked(tmp_path, suffix):
+    source, other = tmp_path / f"in{suffix}", tmp_path / f"other{suffix}"
+    for path in (source, other):
+        ecgbw.save(two_leads(), path)
+    for path in _write.targets(source):
+        (tmp_path / f"link{path.suffix}").hardlink_to(path)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    for target in [*_write.targets(source), tmp_path / f"link{suffix}"]:
+        with pytest.raises(ValueError, match="is an input"):
+            ecgbw.clean(source, target, overwrite=True)
+        with pytest.raises(ValueError, match="is an input"):
+            ecgbw.save(ecgbw.load(source), target, overwrite=True)
+    with pytest.raises(FileExistsError, match="overwrite"):
+        ecgbw.clean(source, other)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+    ecgbw.clean(source, other, overwrite=True)
+    assert other.read_bytes() != before[other]
+
+
+def test_one_output_never_replaces_another_input(raw, tmp_path):
+    earlier = ecgbw.clean(raw, tmp_path)[0].output
+    first, second = ecgbw.clean([raw, earlier], tmp_path, overwrite=True)
+    assert "is an input" in first.error and second.error is None
+
+
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(raw, tmp_path, monkeypatch):
+    def fail_half_way(record, path):
+        path.write_text("half")
+        raise OSError("No space left on device")
+
+    before = raw.read_bytes()
+    monkeypatch.setitem(_write.WRITERS, ".csv", fail_half_way)
+    with pytest.raises(OSError, match="No space"):
+        ecgbw.save(two_leads(), raw, overwrite=True)
+    assert list(tmp_path.iterdir()) == [raw] and raw.read_bytes() == before
+
+
+def test_the_command_gives_a_corrected_file_and_a_picture(raw, tmp_path):
+    out = tmp_path / "new" / "out.csv"
+    assert (
+        main(["clean", str(raw), "-o", str(out), "--method", "median", "--lead", "1", "--plot"])
+        == 0
+    )
+    right = ecgbw.remove_baseline(two_leads().signal[:, 1], 360, "median")
+    np.testing.assert_allclose(ecgbw.load(out).signal, right, atol=1e-5)
+    assert np.asarray(Image.open(out.with_suffix(".png"))).std() > 10
+
+
+def test_a_batch_carries_on_lists_its_failures_and_fails(raw, tmp_path, capsys):
+    (tmp_path / "b").mkdir()
+    ecgbw.save(two_leads(250), tmp_path / "b" / "raw.hea")
+    (tmp_path / "bad.txt").write_text("1\n5\n2\n" * 300)
+    inputs = [tmp_path / "bad.txt", raw, tmp_path / "gone.csv", tmp_path / "b" / "raw.*"]
+    assert main(["clean", *map(str, inputs), "-o", str(tmp_path / "out"), "--format", "edf"]) == 1
+    said = capsys.readouterr().err
+    assert all(
+        text in said for text in ("4/4", "2 of 4 inputs failed", "--fs", "gone.csv is not there")
+    )
+    assert [ecgbw.load(path).fs for path in sorted((tmp_path / "out").iterdir())] == [360, 250]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["sample", "-o", "a.xlsx"], ".csv, .edf or .hea"),
+        (["sample", "mitdb/100", "-o", "a.csv"], "must be a folder"),
+        (["sample", "-o", "a.csv", "--method", "best"], "Unknown method"),
+        (["sample", "-o", "a.csv", "--format", "edf"], "Drop the format"),
+        (["sample", "-o", "a b.hea"], "cannot hold the name"),
+    ],
+)
+def test_a_bad_command_writes_nothing(tmp_path, monkeypatch, capsys, arguments, message):
+    monkeypatch.chdir(tmp_path)
+    assert main(["clean", *arguments]) == 1
+    assert message in capsys.readouterr().err and not list(tmp_path.iterdir())
+
+
+def test_batches_and_experiments_run_on_a_dask_cluster(raw, tmp_path):
+    distributed = pytest.importorskip(
+        "distributed", reason="needs the extra: pip install '.[dask]'"
+    )
+    trials, cases = [({}, cleaner("median"))], list(rhythm_cases("breathing", 1))
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "n_workers": 2,
+        "threads_per_worker": 1,
+    }
+    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
+        with distributed.get_task_stream(client) as stream, joblib.parallel_config("dask"):
+            outcomes = ecgbw.clean([raw, "sample", tmp_path / "gone"], tmp_path / "out")
+            scores = score_cases(trials, cases)
+        assert len(stream.data) >= 2
+    assert [outcome.error is None for outcome in outcomes] == [True, True, False]
+    assert outcomes[0].output.read_bytes() == ecgbw.clean(raw, tmp_path)[0].output.read_bytes()
+    assert scores.equals(score_cases(trials, cases))

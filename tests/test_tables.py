@@ -1,0 +1,291 @@
+"""Delimited text and spreadsheets, in the ways that devices and people write them."""
+
+import datetime
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+
+import ecgbw
+from ecgbw import simulate
+from ecgbw.io import _table
+
+FS = 250
+X = np.round(simulate.ecg(4, FS).signal + simulate.white_noise(4, FS) - 0.2, 3)
+T = np.arange(len(X)) / FS
+N = np.arange(len(X))
+BREATH = np.round(np.sin(T), 3)
+
+
+def rows(pattern, *columns):
+    return [pattern.format(*values) for values in zip(*columns)]
+
+
+PLAIN = ["time_s,ecg_mV", *rows("{:.3f},{:.3f}", T, X)]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def write_and_load(lines, encoding="utf-8", end="\n", **options):
+        text = lines if isinstance(lines, str) else end.join(lines) + end
+        (tmp_path / "a.csv").write_bytes(text.encode(encoding))
+        return ecgbw.load(tmp_path / "a.csv", **options)
+
+    return write_and_load
+
+
+def assert_right(record, unit="mV", x=X):
+    assert (record.fs, record.unit) == (FS, unit)
+    np.testing.assert_allclose(record.signal, x, atol=1e-9)
+
+
+def test_the_device_examples():
+    if not os.environ.get("ECGBW_USER_FILES"):
+        pytest.skip("needs the example files: set ECGBW_USER_FILES to their folder")
+    folder = Path(os.environ["ECGBW_USER_FILES"])
+    for name, right in json.loads((folder / "expected.json").read_text()).items():
+        record = ecgbw.load(folder / name, fs=right["fs"] if right.get("needs_fs") else None)
+        assert record.fs == pytest.approx(right["fs"], abs=0.01), name
+        assert (len(record.signal), record.unit) == (right["samples"], right["unit"]), name
+        assert np.isnan(record.signal).sum() == right.get("missing", 0), name
+        found = record.signal[0], np.nanmean(record.signal)
+        assert found == pytest.approx((right["first"], right["mean"]), abs=1e-5), name
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_any_mix_of_the_ways_to_write_one_table(read, seed):
+    rng = np.random.default_rng(seed)
+
+    def pick(*options):
+        return options[rng.integers(len(options))]
+
+    separator = pick(",", ";", "\t", " ", ", ")
+    quote = pick("", '"') if separator != " " else ""
+    decimal = pick(".", ",") if quote or "," not in separator else "."
+    unit, scale = pick(("mV", 1), ("µV", 1e3), ("uV", 1e3), ("V", 1e-3))
+    time_unit, ticks = pick(("s", 1), ("ms", 1e3), ("µs", 1e6), ("ns", 1e9))
+    headers = pick(
+        [[f"time_{time_unit}", f"ecg_{unit}"]],
+        [[f"Zeit [{time_unit}]", f"EKG [{unit}]"]],
+        [["Time", "II"], [time_unit, unit]],
+    )
+    body = [
+        [f"{t * ticks:.3f}".replace(".", decimal), f"{x * scale:.6f}".replace(".", decimal)]
+        for t, x in zip(T, X)
+    ]
+    order, tail = pick(1, -1), pick("", separator)
+    lines = [
+        separator.join(quote + c + quote for c in cells[::order]) + tail for cells in headers + body
+    ]
+    lines.insert(rng.integers(len(lines)), pick("", " ", separator))
+    lines = pick([], ["Ruhe-EKG, Übung 3", ""], ["# exported 2024-03-01", "# by a device"]) + lines
+    encoding = pick("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")
+    assert_right(read(lines, encoding, pick("\n", "\r\n", "\r")))
+
+
+START = datetime.datetime(2024, 3, 1, 23, 59, 58)
+STAMPS = [START + datetime.timedelta(seconds=t) for t in T]
+DEVICE = {
+    "sampling rate": FS,
+    "column": ["nSeq", "I1", "O1", "A1", "A2"],
+    "label": ["A1", "A2"],
+    "sensor": ["RESP", "ECG"],
+    "device name": "x",
+}
+UNITLESS = {
+    "no header": rows("{:.3f} {}", T, X),
+    "ISO dates": ["when,value", *rows("{:%Y-%m-%dT%H:%M:%S.%f}+01:00,{}", STAMPS, X)],
+    "date, space, clock": ["time ecg", *rows("{:%Y-%m-%d %H:%M:%S.%f} {}", STAMPS, X)],
+    "a clock past midnight": ["clock;ecg", *rows("{:%H:%M:%S.%f};{}", STAMPS, X)],
+    "a date and a clock": ["date,time,ecg", *rows("{0:%d.%m.%Y},{0:%H:%M:%S.%f},{1}", STAMPS, X)],
+    "epoch in ms": ["timestamp,ecg", *rows("{},{}", 1709283600000 + 4 * N, X)],
+    "an index first": [",time,value", *rows("{},{:.3f},{}", N, T, X)],
+    "no heading for the index": ["time,ecg", *rows("{},{:.3f},{}", N + 1, T, X)],
+    "columns headed 0 and 1": ["0,1", *rows("{:.3f},{}", T, X)],
+    "an index named i": ["i,t,x", *rows("{},{:.3f},{}", N, T, X)],
+    "other signals first": [
+        "t,resp,lo+,ecg_quality,ECG",
+        *rows("{:.3f},{},{},{},{}", T, BREATH, N % 2, N % 7, X),
+    ],
+    "nameless signals": ["fs = 250", "A1,A2,A3", *rows("{},{},{}", N % 16, BREATH, X)],
+    "labels and ragged rows": [
+        "t,ecg,note",
+        *rows("{:.3f},{}{}", T, X, [",beat,7" * (n % 90 == 5) for n in range(len(X))]),
+    ],
+    "a comment's rate": ["# Sampling Rate (Hz):= 250.00", "# Labels:= ECG", *rows("{}", X)],
+    "a rate in kHz": ["Heart rate,60", "Sampling frequency: 0.25 kHz", *rows("{}", X)],
+    "an interval": ["Interval=\t4 ms", *rows("{}", X)],
+    "one column of decimal commas": [
+        'Messrate,"250,0 Hertz"',
+        *(r.replace(".", ",") for r in rows("{}", X)),
+    ],
+    "a heading in a comment": ["# time ecg", *rows("{:.3f} {}", T, X)],
+    "OpenSignals": [
+        "# OpenSignals Text File Format",
+        f"# {json.dumps({'00:07': DEVICE})}",
+        "# EndOfHeader",
+        *rows("{}\t0\t1\t{}\t{}\t", N % 16, BREATH, X),
+    ],
+}
+
+
+@pytest.mark.parametrize("layout", UNITLESS)
+def test_layouts(read, layout):
+    assert_right(read(UNITLESS[layout]), "unknown")
+
+
+def test_a_lead_answers_to_its_name_its_heading_and_its_number(read):
+    lines = ["time_s,resp_V,ecg_mV", *rows("{:.3f},{},{}", T, BREATH, X)]
+    for lead in ("ECG", "ecg_mv", 1):
+        assert_right(read(lines, lead=lead))
+    assert read(lines, lead="all").lead == ("ecg",)
+    assert_right(read(lines, lead="resp"), x=1000 * BREATH)
+    with pytest.raises(ValueError, match="no lead 'time'"):
+        read(lines, lead="time")
+
+
+def test_marks_between_thousands(read):
+    counts = np.round(1000 + 200 * X).astype(int)
+    lines = ["ms;adc", *rows("{:,};{:,}", 4 * N, counts)]
+    assert_right(read(lines), "unknown", counts)
+    assert_right(read([line.replace(",", ".") for line in lines]), "unknown", counts)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_rounded_stamps_give_the_rate_and_lost_rows_come_back_as_nan(read, seed):
+    rng = np.random.default_rng(seed)
+    fs = rng.choice([100, 128, 130, 256, 360, 500, 512.5, 700, 976.5625, 1000, 2048])
+    x = rng.standard_normal(6000).round(3)
+    kept = np.ones(len(x), dtype=bool)
+    for start in rng.integers(100, 5500, seed % 4):
+        kept[start : start + rng.integers(1 if fs < 400 or fs == 1000 else 20, 300)] = False
+    stamps = np.floor(1000 * (rng.random() + np.arange(len(x)) / fs) + 1e-6).astype(int)
+    record = read(["time_ms,ecg", *rows("{},{}", stamps[kept], x[kept])])
+    assert record.fs == pytest.approx(fs, rel=1e-3)
+    assert np.array_equal(record.signal[~np.isnan(record.signal)], x[kept])
+    slack = 0 if fs < 400 or fs == 1000 else 2 * (seed % 4)  # a tick is about a sample or more
+    assert abs(len(record.signal) - len(x)) <= slack
+
+
+def test_one_lost_row_at_a_kilohertz(read):
+    record = read(["ms,ecg", *np.delete(rows("{},{}", N, X), 400)])
+    assert record.fs == 1000 and list(np.flatnonzero(np.isnan(record.signal))) == [400]
+
+
+@pytest.mark.parametrize("kind", ["jitter", "packets", "whole seconds"])
+def test_stamps_of_arrival_lose_nothing(read, kind):
+    x, n = np.tile(X, 10), np.arange(10 * len(X))
+    stamps = {
+        "jitter": np.maximum.accumulate(n / FS + np.random.default_rng(0).uniform(0, 0.01, len(n))),
+        "packets": (n + 7) // 20 * 20 / FS,
+        "whole seconds": (n + 100) // FS,
+    }[kind]
+    record = read(["time_s,ecg", *rows("{:.6f},{}", stamps, x)])
+    assert record.fs == pytest.approx(FS, rel=1e-3) and np.array_equal(record.signal, x)
+
+
+def test_a_packet_counter_shows_lost_rows(read):
+    lines = UNITLESS["OpenSignals"]
+    record = read(lines[:103] + lines[108:], lead="A2")
+    assert_right(record, "unknown", np.where((N >= 100) & (N < 105), np.nan, X))
+
+
+def with_line(number, text):
+    return [*PLAIN[: number - 1], text, *PLAIN[number:]]
+
+
+def with_gap(at):
+    return np.where(at == N, np.nan, X)
+
+
+@pytest.mark.parametrize(
+    ("lines", "message", "remedy", "right"),
+    [
+        (["ecg_mV", *rows("{}", X)], "rate.*fs=", {"fs": FS}, X),
+        (["time,ecg_mV", *rows("{},{}", N, X)], "unclear.*time_unit=", {"fs": FS}, X),
+        (
+            ["time_s,ecg_mV", *rows("{},{}", 4 * N, X)],
+            "0.25 Hz.*time_unit=",
+            {"time_unit": "ms"},
+            X,
+        ),
+        (["fs,500", *PLAIN], "500 Hz, but its times give 250", {"fs": FS}, X),
+        (with_line(50, f"0.001,{X[48]}"), "backwards at line 50.*fs=", {"fs": FS}, X),
+        (with_line(1001, f"1e9,{X[999]}"), "leaps ahead at line 1001", {"fs": FS}, X),
+        (
+            with_line(50, "0.192,ERR"),
+            "line 50 has the text 'ERR'.*strict=",
+            {"strict": False},
+            with_gap(48),
+        ),
+        (with_line(2, "0.000,ERR"), "line 2 has the text", {"strict": False}, with_gap(0)),
+        (with_line(4, PLAIN[0]), "line 4 has the text", {"strict": False}, with_gap(2)),
+        ("\n".join(PLAIN)[:-2], "cut off in line 1001.*strict=", {"strict": False}, X[:-1]),
+        ("\n".join(PLAIN).rpartition(",")[0], "cut off in line 1001", {"strict": False}, X[:-1]),
+        (
+            rows("{},5", N**2 % 9 + 1),
+            "one number or two.*decimal=",
+            {"decimal": ",", "fs": FS, "unit": "mV"},
+            N**2 % 9 + 1.5,
+        ),
+    ],
+    ids=range(12),
+)
+def test_what_is_unclear_is_refused_and_the_named_argument_settles_it(
+    read, lines, message, remedy, right
+):
+    with pytest.raises(ValueError, match=message):
+        read(lines)
+    assert_right(read(lines, **remedy), x=right)
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        ("", "empty"),
+        (PLAIN[:1], "no table"),
+        ("\x01\x02" * 50, "neither text"),
+        ([PLAIN[0], *(line.replace(".", ",") for line in PLAIN[1:])], "2 headings over 4 columns"),
+        (["t,resp", *rows("{:.3f},{}", T, BREATH)], "named like an ECG.*lead="),
+        (["n,t,marker", *rows("{},{:.3f},{}", N, T, N % 2)], "no column holds a signal"),
+        (with_line(50, '0.192,"1'), "quotation mark.*line 50"),
+    ],
+    ids=range(7),
+)
+def test_what_is_no_ecg_table_is_refused(read, lines, message):
+    with pytest.raises(ValueError, match=message):
+        read(lines)
+
+
+def test_a_last_line_needs_no_line_end_and_chunks_join_up(read, monkeypatch):
+    assert_right(read("\n".join(PLAIN)))
+    monkeypatch.setattr(_table, "CHUNK", 111)
+    assert_right(read(PLAIN))
+    with pytest.raises(ValueError, match="line 700 "):
+        read(with_line(700, "2.792,ERR"))
+
+
+@pytest.mark.parametrize("body", [rows("{}", X), rows("{:.3f},{}", T, X)], ids=["one", "two"])
+@pytest.mark.parametrize(
+    "last", ["Name,Zyx Wvu", "Patient: Zyx Wvu", "Zyx Wvu", "Zyx,Wvu", "ECG of Zyx Wvu"]
+)
+def test_nothing_personal_is_taken_from_a_preamble(read, body, last):
+    record = read(["Sample Rate,250 hertz", "Date of Birth,02 Jan 1971", last, *body])
+    assert_right(record, "unknown")
+    assert not any(secret in f"{record.lead} {record.notes}" for secret in ("Zyx", "Wvu", "1971"))
+
+
+@pytest.mark.parametrize(
+    "times", [T, STAMPS, [s.time() for s in STAMPS], [s - START for s in STAMPS]]
+)
+def test_xlsx(tmp_path, times):
+    book = openpyxl.Workbook()
+    book.active.append(["Notes on the session"])
+    sheet = book.create_sheet()
+    for row in [["Lab 3"], [], [None, "Time", "ECG (µV)"], *zip([None] * len(X), times, 1000 * X)]:
+        sheet.append(row)
+    book.save(tmp_path / "a.xlsx")
+    assert_right(ecgbw.load(tmp_path / "a.xlsx"))
