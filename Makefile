@@ -3,10 +3,11 @@ BIN := .venv/bin
 READY := .venv/installed
 PYTEST := ECGBW_OFFLINE=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest
 
-.PHONY: lab test test-offline test-slow lint notebooks
+.PHONY: lab test test-offline test-slow lint notebooks bench
 
 lab: $(READY)  ## open the workbook in JupyterLab
-	$(BIN)/python -m jupyterlab notebooks/00_start_here.ipynb --ServerApp.root_dir=. $(LAB_FLAGS)
+	$(BIN)/python -m jupyterlab --LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb \
+		$$([ "$$(id -u)" = 0 ] && echo --allow-root) $(LAB_FLAGS)
 
 test: $(READY)  ## the module's tests, every notebook, every control and every solution
 	$(PYTEST) -n 2 --dist loadscope --nbval-lax -m "not slow" tests notebooks
@@ -24,7 +25,10 @@ lint: $(READY)
 	$(BIN)/mypy
 
 notebooks: $(READY)  ## refresh the outputs saved in the notebooks
-	$(BIN)/python tests/refresh.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/refresh.py
+
+bench: $(READY)  ## measure the speed, beside the rivals
+	ECGBW_OFFLINE=1 $(BIN)/python tests/bench.py
 
 $(READY): pyproject.toml
 	$(PYTHON) -c "import sys; sys.exit('ecgbw needs Python 3.11 or later.' if sys.version_info < (3, 11) else 0)"

@@ -166,17 +166,9 @@ def bridge_gaps(x: Signal, fs: float, missing: Mask) -> Signal:
     return filled
 
 
-def prepare(x: Signal, fs: float) -> tuple[Signal | None, float, Mask]:
-    """Return a private copy of a lead without gaps or offset, the offset, and the gaps.
-
-    The copy is None where there is nothing to work on: a flat line, or no valid sample.
-    """
+def prepare(x: Signal, fs: float) -> tuple[Signal, Mask]:
+    """Return a lead with its gaps bridged, and the gaps. A lead with no valid sample is flat."""
     missing = ~np.isfinite(x)
     if missing.all():
-        return None, 0.0, missing
-    if missing.any():
-        x = bridge_gaps(x, fs, missing)
-    if x.min() == x.max():
-        return None, float(x[0]), missing
-    offset = float(x.mean())
-    return x - offset, offset, missing
+        return np.zeros(len(x)), missing
+    return (bridge_gaps(x, fs, missing) if missing.any() else x), missing

@@ -80,11 +80,40 @@ def _clean(args: argparse.Namespace) -> int:
     return int(bool(failures))
 
 
+def _lab(args: argparse.Namespace) -> int:
+    from ._workbook import copy, serve
+
+    folder = args.folder.expanduser()
+    added, kept = copy(folder, solutions=not args.no_solutions)
+    print(f"Copied {added} files to {folder}.")
+    for name in kept:
+        print(f"Kept your {name}. For a fresh one, rename it and run this again.")
+    return 0 if args.copy_only else serve(folder, args.jupyter)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="ecgbw", description="The workbook on removing baseline wander from the ECG."
     )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    lab = commands.add_parser(
+        "lab",
+        help="copy the workbook to a folder, and open it",
+        epilog="Options after -- go to JupyterLab, as in: ecgbw lab -- --port=9000",
+    )
+    add = lab.add_argument
+    add(
+        "folder",
+        nargs="?",
+        type=Path,
+        default="ecgbw-workbook",
+        metavar="FOLDER",
+        help="default: %(default)s",
+    )
+    add("--copy-only", action="store_true", help="do not start JupyterLab")
+    add("--no-solutions", action="store_true", help="leave the solutions out of the copy")
+    lab.set_defaults(run=_lab)
 
     clean = commands.add_parser("clean", help="remove the baseline from recordings")
     add = clean.add_argument
@@ -132,7 +161,9 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    args = _parser().parse_args(argv)
+    words = list(sys.argv[1:] if argv is None else argv)
+    cut = words.index("--") if words[:1] == ["lab"] and "--" in words else len(words)
+    args = _parser().parse_args(words[:cut], argparse.Namespace(jupyter=words[cut + 1 :]))
     try:
         return args.run(args)
     except (ValueError, OSError) as error:

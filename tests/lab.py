@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -21,7 +22,7 @@ SETTINGS = """{
 
 @contextmanager
 def jupyterlab(folder):
-    """Serve `folder`, and yield a function that opens one of its notebooks in a page."""
+    """Run ``ecgbw lab`` on `folder`, and yield a function that opens a chapter in a page."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -31,7 +32,6 @@ def jupyterlab(folder):
     options = [
         *(
             "--no-browser",
-            "--allow-root",
             "--ip=127.0.0.1",
             f"--port={port}",
             "--expose-app-in-browser",
@@ -46,8 +46,10 @@ def jupyterlab(folder):
         "JUPYTER_DATA_DIR": str(private),
     }
     with open(private / "log", "w") as log:
-        command = [sys.executable, "-m", "jupyterlab", *options]
-        server = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
+        command = [sys.executable, "-m", "ecgbw", "lab", str(folder), "--", *options]
+        server = subprocess.Popen(
+            command, start_new_session=True, env=environment, stdout=log, stderr=log
+        )
     try:
         _wait_for(port, private / "log")
         with sync_playwright() as playwright:
@@ -62,7 +64,7 @@ def jupyterlab(folder):
             yield open_notebook
             browser.close()
     finally:
-        server.terminate()
+        os.killpg(server.pid, signal.SIGTERM)
         server.wait(30)
 
 

@@ -6,6 +6,9 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
+import ecgbw
+from ecgbw import show
+
 NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
 WIDGET = "application/vnd.jupyter.widget-view+json"
 STAND_IN = "not on this computer"
@@ -29,6 +32,16 @@ def refresh(path):
     print(path.name)
 
 
+def readme_figure():
+    record = ecgbw.load("sample", start=5, duration=12)
+    baseline = ecgbw.estimate_baseline(record.signal, record.fs)
+    above = {"raw": record.signal, "beat_locked, baseline": baseline}
+    below = {"beat_locked, corrected": record.signal - baseline}
+    picture = show.plot(show.name_of(record), record.fs, above, below, start=5, height=1.2)
+    picture.savefig(NOTEBOOKS[0].parents[1] / "docs" / "wander.png", dpi=130)
+
+
 if __name__ == "__main__":
+    readme_figure()
     for path in [Path(name) for name in sys.argv[1:]] or NOTEBOOKS:
         refresh(path)

@@ -1,12 +1,9 @@
 """The workbook as a reader meets it: in JupyterLab, in Chromium."""
 
-import shutil
-
 import lab
 import numpy as np
 import pytest
 from playwright.sync_api import expect
-from refresh import NOTEBOOKS
 
 import ecgbw
 from ecgbw import simulate
@@ -19,10 +16,7 @@ pytestmark = [
 
 @pytest.fixture(scope="module")
 def open_notebook(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("workbook")
-    for path in NOTEBOOKS:
-        shutil.copy(path, folder)
-    with lab.jupyterlab(folder) as opener:
+    with lab.jupyterlab(tmp_path_factory.mktemp("workbook")) as opener:
         yield opener
 
 

@@ -43,8 +43,8 @@ def emd(
     fs: float,
     *,
     cutoff: Annotated[float, Usual(0, 2, "Hz")] = 0.7,
-    sifts: Annotated[int, Usual(1, 30)] = 10,
-    rate: Annotated[float | None, Usual(8, 100, "samples/s")] = 10.0,
+    sifts: Annotated[int, Usual(1, 30)] = 6,
+    rate: Annotated[float | None, Usual(4, 100, "samples/s")] = 6.0,
     drop_first: bool = False,
 ) -> Signal:
     """The slow part of an empirical mode decomposition, after Lele and Holkar (chapter 04).

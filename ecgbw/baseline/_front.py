@@ -22,18 +22,20 @@ def method(core: Core[P]) -> Callable[Concatenate[ArrayLike, float, P], Signal]:
     """
 
     def one_lead(x: Signal, fs: float, *args: P.args, **parameters: P.kwargs) -> Signal:
-        tidy, offset, missing = prepare(x, fs)
-        if tidy is None:
-            return np.where(missing, np.nan, offset)
+        x, missing = prepare(x, fs)
+        if np.ptp(x) == 0:
+            return np.where(missing, np.nan, x)
+        offset = x.mean()
+        x = x - offset
         if getattr(core, "sees_gaps", False):
-            tidy[missing] = np.nan
-        baseline = np.asarray(core(tidy, fs, *args, **parameters), dtype=np.float64)
+            x[missing] = np.nan
+        baseline = np.asarray(core(x, fs, *args, **parameters), dtype=np.float64)
         if baseline.shape != x.shape:
             raise ValueError(
                 f"The method returned shape {baseline.shape} for a lead of shape {x.shape}. "
                 "It must return the baseline, one value per sample."
             )
-        baseline = np.add(baseline, offset, out=tidy)
+        baseline = np.add(baseline, offset, out=x)
         baseline[missing] = np.nan
         return baseline
 

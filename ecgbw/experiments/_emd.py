@@ -20,7 +20,7 @@ NOISE_LEVELS, SEEDS = (0, 5, 10, 15, 20, 25, 30), range(5)
 METHODS: dict[str, Cleaner] = {
     "adaptive": cleaner("adaptive"),
     "median": cleaner("median"),
-    "emd, paper": cleaner("emd", cutoff=0, rate=None, drop_first=True),
+    "emd, paper": cleaner("emd", cutoff=0, rate=None, drop_first=True, sifts=10),
     "emd": cleaner("emd"),
 }
 

@@ -1,12 +1,13 @@
 """Saved result tables: read, write, and compare with a fresh computation."""
 
 import io
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-FOLDER = Path(__file__).resolve().parents[2] / "data" / "results"
+from .._workbook import ROOT
+
+FOLDER = ROOT / "data" / "results"
 
 
 def read(name: str) -> pd.DataFrame:

@@ -15,7 +15,7 @@ THRESHOLDS = (0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5)
 
 def _readings(record: Recording) -> Iterator[tuple[dict[str, object], Indices]]:
     for stage, keep in product(("bandpass", "integrator"), KEPT):
-        modulus, rate = rebuild(record.signal - record.signal.mean(), record.fs, stage, keep)
+        modulus, rate = rebuild(record.signal, record.fs, stage, keep)
         for (maximum, window), threshold in product((("global", None), ("local", 3)), THRESHOLDS):
             tags = {"stage": stage, "keep": keep, "maximum": maximum, "threshold": threshold}
             yield tags, search(modulus, rate, record.fs, threshold, window)

@@ -44,8 +44,8 @@ def detect_qrs(x: ArrayLike, fs: float, method: str = "rhythm", **parameters: An
     if signal.ndim == 2 and signal.shape[1] > 1:
         raise ValueError(f"x has {signal.shape[1]} leads. Pass one, such as x[:, 0].")
     check_parameters(detector, parameters, fs, len(signal) / fs)
-    tidy, _, missing = prepare(signal.reshape(-1), fs)
-    if tidy is None:
+    tidy, missing = prepare(signal.reshape(-1), fs)
+    if np.ptp(tidy) == 0:
         return np.empty(0, dtype=np.int64)
     beats = np.asarray(detector(tidy, fs, **parameters), dtype=np.int64)
     return beats[~missing[beats]]

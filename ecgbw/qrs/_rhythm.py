@@ -84,6 +84,7 @@ def _with_missed(bursts: Bursts, beats: Indices) -> Indices:
 def _one_block(x: Signal, fs: float, step: int) -> Indices:
     rate = fs / step
     coarse = block_means(x, step)
+    coarse -= coarse[0]  # or a flat block with an offset would leave rounding errors to find
     band = butterworth(coarse, rate, (BAND[0], min(BAND[1], 0.45 * rate)), 2)
     peaks, bursts = _bursts(band, rate)
     beats = np.flatnonzero((bursts.size > 0.6) | (bursts.size > 0.2) & (bursts.clarity > 2.7))

@@ -51,7 +51,7 @@ def wavelet(
 
 def rebuild(x: Signal, fs: float, stage: str, keep: str) -> tuple[Signal, float]:
     """The magnitude of the signal rebuilt from the kept bands, and its sampling rate."""
-    y, rate = resample(x, fs, PAPER_FS)
+    y, rate = resample(x - x.mean(), fs, PAPER_FS)
     y = centred_fir(y, kaiser_taps((0.5, 40), rate, 0.5, 50))
     if stage == "integrator":
         y = ndimage.uniform_filter1d(np.gradient(y) ** 2, odd_samples(0.15, rate))
