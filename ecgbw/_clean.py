@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any, Literal
 
 from ._parallel import spread
-from ._rules import look_up
+from ._rules import Usual, look_up, parameters_of
 from .baseline import METHODS, remove_baseline
 from .io import _wfdb, _write, load
 from .io._open import files_of
+from .recording import summary
 
 Source = str | os.PathLike[str]
 SUFFIXES = {"csv": ".csv", "edf": ".edf", "wfdb": ".hea"}
@@ -25,7 +26,11 @@ class Outcome:
     source: str
     output: Path | None
     error: str | None = None
-    notes: tuple[str, ...] = ()  # what the output's format could not hold
+    notes: tuple[str, ...] = ()  # how it was read, and what the output's format could not hold
+
+
+def _ranges(method: str) -> list[Usual]:
+    return [p.usual for p in parameters_of(METHODS[method]).values() if p.usual]
 
 
 def _correct(
@@ -50,7 +55,9 @@ def _correct(
             from .show._traces import before_and_after
 
             before_and_after(raw, corrected, method).savefig(scratch / picture.name)
-    return tuple(lost)
+    if raw.unit != "mV" and any("mV" in p.unit for p in _ranges(method)):
+        lost.append(f"{method} expects millivolts, and the unit is unknown. Give unit= (--unit).")
+    return (f"Read as {summary(raw)}: {'; '.join(raw.notes)}.", *lost)
 
 
 def _attempt(job: tuple[str, str, Path], **options: Any) -> Outcome:
@@ -70,9 +77,11 @@ def _absolute(source: str) -> str:
     return os.path.abspath(f"{found}.hea" if found else path) if found or path.exists() else source
 
 
-def _targets(sources: list[str], output: Path, format: str | None) -> list[Path]:
+def _targets(sources: list[str], given: Source, format: str | None) -> list[Path]:
+    output = Path(given).expanduser().absolute()
     suffix = look_up(format or "csv", SUFFIXES, "format")
-    if output.suffix and not output.is_dir():
+    is_folder = os.fspath(given).endswith(("/", os.sep)) or output.is_dir()
+    if output.suffix[1:].isalpha() and not is_folder:
         if len(sources) > 1:
             raise ValueError(f"With several inputs the output must be a folder, not {output.name}.")
         if _write.targets(output)[-1].suffix.lower() != suffix and format:
@@ -81,10 +90,10 @@ def _targets(sources: list[str], output: Path, format: str | None) -> list[Path]
     seen: Counter[str] = Counter()
     targets = []
     for source in sources:
-        stem = _write.clean_name(source)
-        seen[stem.lower()] += 1
-        number = f"_{seen[stem.lower()]}" if seen[stem.lower()] > 1 else ""
-        targets.append(output / f"{stem}{number}{suffix}")
+        name = Path(_write.clean_name(source, suffix))
+        seen[name.stem.lower()] += 1
+        number = seen[name.stem.lower()]
+        targets.append(output / (name.with_stem(f"{name.stem}_{number}") if number > 1 else name))
     return targets
 
 
@@ -133,7 +142,7 @@ def clean(
     if not names:
         raise ValueError("There is nothing to clean. Check the pattern that lists the inputs.")
     named = {_absolute(os.fspath(name)): os.fspath(name) for name in names}
-    targets = _targets(list(named), Path(output).expanduser().absolute(), format)
+    targets = _targets(list(named), output, format)
     options: dict[str, Any] = {
         "inputs": [file for source in named for file in files_of(source)],
         "method": method,

@@ -52,7 +52,13 @@ class Recording:
 
     def __repr__(self) -> str:
         beats = "" if self.beats is None else f", {len(self.beats)} reference beats"
-        return (
-            f"<Recording {self.source}: lead {', '.join(self.leads)}, "
-            f"{self.duration:g} s at {self.fs:g} Hz, unit {self.unit}{beats}>"
-        )
+        return f"<Recording {self.source}: {summary(self)}{beats}>"
+
+
+def summary(record: Recording) -> str:
+    """What to check after loading a file."""
+    missing = np.count_nonzero(~np.isfinite(record.signal))
+    return (
+        f"lead {', '.join(record.leads)}, {record.duration:g} s at {record.fs:g} Hz, "
+        f"unit {record.unit}" + (f", {missing} samples missing" if missing else "")
+    )

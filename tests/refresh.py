@@ -26,7 +26,12 @@ def refresh(path):
         for output in cell.get("outputs", []):
             if STAND_IN in str(output.get("data", {}).get("text/markdown", "")).lower():
                 sys.exit(f"{path.name} lacks a real record, so it was not saved. Run ecgbw fetch.")
-            output.get("data", {}).pop(WIDGET, None)  # leaves the widget's still picture
+            if output.get("data", {}).pop(WIDGET, None):  # what stays is its picture and its words
+                words = output.data["text/plain"].removeprefix("<live figure>").strip()
+                still = f"*With a running kernel, this figure has controls.* {words}".strip()
+                cell.outputs.append(
+                    nbformat.v4.new_output("display_data", {"text/markdown": still})
+                )
     notebook.metadata.language_info = {"name": "python"}
     nbformat.write(notebook, path)
     print(path.name)

@@ -11,7 +11,8 @@ from refresh import NOTEBOOKS, STAND_IN, WIDGET, execute
 
 every_chapter = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 DRIVER = (Path(__file__).parent / "drive.py").read_text(encoding="utf-8") + "\ndrive_all()"
-NEED_A_THRESHOLD = {"idle: scope", "idle: basis"}  # wavelet_packet has none by default
+# Controls that act only together with another, which starts switched off, or only on real ECG.
+MAY_BE_IDLE = {"scope", "basis", "its size (mV RMS)", "its frequency (Hz)", "maximum over"}
 
 
 def tagged(cell, tag):
@@ -45,7 +46,7 @@ def test_every_solution_is_right_and_every_control_works(path):
     assert [o for o in outputs if o.output_type == "error" or o.get("name") == "stderr"] == []
     shown = sum("<live figure>" in o.get("data", {}).get("text/plain", "") for o in outputs)
     report = set(printed(notebook.cells[-1]).splitlines())
-    assert shown and report - NEED_A_THRESHOLD == {f"driven: {shown}"}
+    assert shown and report - {f"idle: {name}" for name in MAY_BE_IDLE} == {f"driven: {shown}"}
 
 
 @every_chapter

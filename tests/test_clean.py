@@ -56,6 +56,22 @@ def test_one_lead_of_any_name_is_read_back(tmp_path, suffix, name):
     assert (again.lead, again.unit, again.fs) == (name, "unknown", 360)
 
 
+@every_format
+def test_small_signals_on_a_large_offset_keep_their_detail(tmp_path, suffix):
+    counts = 8_388_608 + np.round(200 * simulate.ecg(5).signal)
+    ecgbw.save(Recording(counts, 360), tmp_path / f"a{suffix}")
+    assert np.abs(ecgbw.load(tmp_path / f"a{suffix}").signal - counts).max() < 0.5
+
+
+@pytest.mark.parametrize("format", ["csv", "wfdb"])
+def test_names_in_any_script_stay_apart_and_the_reading_is_reported(tmp_path, format):
+    for name in ("甲", "乙"):
+        ecgbw.save(two_leads(), tmp_path / f"{name}.csv")
+        (outcome,) = ecgbw.clean(tmp_path / f"{name}.csv", tmp_path / "out.2024", format=format)
+        assert "lead II, V5, 5.3 s at 360 Hz, unit mV, 130 samples missing" in outcome.notes[0]
+    assert len({path.stem for path in (tmp_path / "out.2024").iterdir()}) == 2
+
+
 def test_other_programs_read_the_files(tmp_path):
     record = two_leads()
     for suffix in (".csv", ".edf", ".hea"):

@@ -82,12 +82,13 @@ def test_the_default_on_hard_rhythms(heart):
     assert match_beats(made.beats, found, 360, tolerance=0.02).der == 0
 
 
-def test_a_long_pause_stays_empty():
+@pytest.mark.parametrize(("last", "noise"), [(30, 0.02), (58, 0.005)])
+def test_a_long_pause_stays_empty(last, noise):
     made = simulate.ecg(60)
     x = made.signal.copy()
-    x[made.beats[20] + 200 : made.beats[40] - 100] = 0
-    found = detect_qrs(x + simulate.white_noise(60), 360)
-    assert match_beats(np.delete(made.beats, range(21, 40)), found, 360).der == 0
+    x[made.beats[10] + 200 : made.beats[last] - 100] = 0
+    found = detect_qrs(x + simulate.white_noise(60, rms=noise), 360)
+    assert match_beats(np.delete(made.beats, range(11, last)), found, 360).der == 0
 
 
 def test_beats_do_not_hop_between_equal_r_and_s_waves():

@@ -100,6 +100,8 @@ def test_edf_cut_off(edf):
     [
         {"ecg": X, "Fs": FS, "beats": np.arange(5), "resp": np.sin(T)},
         {"data": np.array([T, X])},
+        {"ecg": {"data": X, "fs": FS}, "resp": {"data": np.sin(T[::5]), "fs": 50}},
+        {"signal": X, "fs_ecg": FS, "fs_ppg": 100, "ecg_beats": np.array([5, 90, 300])},
         {"study": {"t": T[:, None], "signal": X[:, None]}},
     ],
 )

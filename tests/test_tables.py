@@ -96,6 +96,38 @@ DEVICE = {
     "device name": "x",
 }
 UNITLESS = {
+    "ISO dates within one hour": ["t;ecg", *rows("2024-03-01T10:00:{:06.3f};{}", T, X)],
+    "a twelve-hour clock": ["Time,ECG", *rows("{:%m/%d/%Y %I:%M:%S.%f %p},{}", STAMPS, X)],
+    "a colon before the milliseconds": [
+        "t,ecg",
+        *rows("10:00:0{}:{:03},{}", N // FS, N % FS * 4, X),
+    ],
+    "a thinned data frame": [",time,ecg", *rows("{},{:.3f},{}", 2 * N, T, X)],
+    "a series": ["fs=250", ",value", *rows("{},{}", N, X)],
+    "a title of as many words as columns": ["# ECG today", *rows("{:.3f} {}", T, X)],
+    "a counter named like the ECG": ["fs=250", "ECG_index,ECG_value", *rows("{},{}", N, X)],
+    "the lead V": ["time,resp,V", *rows("{:.3f},{},{}", T, BREATH, X)],
+    "half a first line": ["12", *rows("{},{}", 1000 + 4 * N, X)],
+    "a serial plotter": ["fs=250", *rows("Resp:{},ECG:{}", BREATH, X)],
+    "other rates and a scale": [
+        "Rate: 72 bpm",
+        "Frequency (mains): 50 Hz",
+        "Unit: uV/LSB 4.88",
+        "Sampling rate ch1: 250 Hz",
+        *rows("{}", X),
+    ],
+    "a French watch": ["Fréquence d’échantillonnage,250 hertz", *rows("{}", X)],
+    "a listing with counts": [
+        "4 msec/sample",
+        "2 channels",
+        "Resp",
+        "a.u.",
+        "ECG",
+        "a.u.",
+        "CH1\tCH2",
+        "1000\t1000",
+        *rows("{}\t{}", BREATH, X),
+    ],
     "no header": rows("{:.3f} {}", T, X),
     "ISO dates": ["when,value", *rows("{:%Y-%m-%dT%H:%M:%S.%f}+01:00,{}", STAMPS, X)],
     "date, space, clock": ["time ecg", *rows("{:%Y-%m-%d %H:%M:%S.%f} {}", STAMPS, X)],
@@ -175,16 +207,34 @@ def test_one_lost_row_at_a_kilohertz(read):
     assert record.fs == 1000 and list(np.flatnonzero(np.isnan(record.signal))) == [400]
 
 
-@pytest.mark.parametrize("kind", ["jitter", "packets", "whole seconds"])
+@pytest.mark.parametrize("kind", ["jitter", "packets", "bursts", "whole seconds"])
 def test_stamps_of_arrival_lose_nothing(read, kind):
     x, n = np.tile(X, 10), np.arange(10 * len(X))
     stamps = {
         "jitter": np.maximum.accumulate(n / FS + np.random.default_rng(0).uniform(0, 0.01, len(n))),
         "packets": (n + 7) // 20 * 20 / FS,
+        "bursts": n // 25 * 0.1 + n % 25 * 2e-5,
         "whole seconds": (n + 100) // FS,
     }[kind]
     record = read(["time_s,ecg", *rows("{:.6f},{}", stamps, x)])
     assert record.fs == pytest.approx(FS, rel=1e-3) and np.array_equal(record.signal, x)
+
+
+def test_rows_of_empty_cells_are_a_gap_where_there_is_no_clock(read):
+    lines = rows("{},{}", X, -X)
+    lines[100:200] = [","] * 100
+    assert_right(read(["I,II", *lines], fs=FS), "unknown", np.where(N // 100 == 1, np.nan, X))
+
+
+def test_a_data_frames_default_heading_is_no_sample(read):
+    counts = np.round(500 + 200 * X).astype(int)
+    for lines in (["0", *rows("{}", counts)], [",0", *rows("{},{}", N, counts)]):
+        assert_right(read(lines, fs=FS), "unknown", counts)
+
+
+def test_samples_that_run_along_the_rows_are_refused(read):
+    with pytest.raises(ValueError, match="along the rows"):
+        read([",".join(map(str, row)) for row in X.reshape(-1, 10)], fs=FS)
 
 
 def test_a_packet_counter_shows_lost_rows(read):
@@ -270,7 +320,19 @@ def test_a_last_line_needs_no_line_end_and_chunks_join_up(read, monkeypatch):
 
 @pytest.mark.parametrize("body", [rows("{}", X), rows("{:.3f},{}", T, X)], ids=["one", "two"])
 @pytest.mark.parametrize(
-    "last", ["Name,Zyx Wvu", "Patient: Zyx Wvu", "Zyx Wvu", "Zyx,Wvu", "ECG of Zyx Wvu"]
+    "last",
+    [
+        "Name,Zyx Wvu",
+        "Patient: Zyx Wvu",
+        "Zyx Wvu",
+        "Zyx,Wvu",
+        "ECG of Zyx Wvu",
+        "# Zyx Wvu ECG",
+        "Resting ECG,Zyx Wvu",
+        "Birth date,2 Jan 1971",
+        "Zyx Wvu,1971-01-02,F",
+        "Nom,Wvu,Zyx",
+    ],
 )
 def test_nothing_personal_is_taken_from_a_preamble(read, body, last):
     record = read(["Sample Rate,250 hertz", "Date of Birth,02 Jan 1971", last, *body])

@@ -19,7 +19,7 @@ STRIP, STRIPS, MIN_BEATS = 15, 8, 10
 
 
 def _corrections(record: Recording) -> Iterator[tuple[dict[str, object], Signal]]:
-    """The paper's rivals at our defaults, then its method and a plain average at each window."""
+    """The paper's rivals at our defaults, then its method and two controls at each window."""
     x, fs = record.signal, record.fs
     yield {"method": "none", "window": np.nan}, x - np.median(x)
     for name in ("highpass", "polynomial", "savgol"):
@@ -27,6 +27,9 @@ def _corrections(record: Recording) -> Iterator[tuple[dict[str, object], Signal]
     for name in ("moving_average", "gradient"):
         for window in WINDOWS:
             yield {"method": name, "window": window}, remove_baseline(x, fs, name, window=window)
+    for window in WINDOWS:  # equation 2 with equal weights
+        even = remove_baseline(x, fs, "gradient", window=window, d=1e6)
+        yield {"method": "cosine_average", "window": window}, even
 
 
 def _detections(record: Recording) -> Iterator[tuple[dict[str, object], Indices]]:

@@ -31,7 +31,11 @@ def _one_reading(reading: dict[str, Any]) -> list[dict[str, Any]]:
         drifted = x + PEAK * drift / np.abs(drift).max()
         y = remove_baseline(drifted, fs, "wavelet_packet", **reading)
         against = {"record": x, "input": drifted, "own_output": undisturbed}
-        rows.append(reading | {"drift": name} | {k: prd(v, y) for k, v in against.items()})
+        scores = {k: prd(v, y) for k, v in against.items()}
+        inner = slice(round(2 * fs), -round(2 * fs))
+        rows.append(
+            reading | {"drift": name, **scores, "own_inner": prd(undisturbed[inner], y[inner])}
+        )
     return rows
 
 

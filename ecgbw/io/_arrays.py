@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,9 @@ import numpy as np
 from scipy import io as scipy_io
 
 from . import _columns, _names
-from ._channel import MAX_BYTES, Channel, Reading, Unreadable, check_size, held
+from ._channel import GIVE_FS, MAX_BYTES, Channel, Reading, Unreadable, check_size, held
 
-_RATE = re.compile(r"fs|sr|srate|rate|sfreq|freq|sampl\w* ?(rate|freq\w*)")
+_RATE = r"fs|sr|srate|sfreq|sampl\w* ?(rate|freq\w*)|^rate$|^freq$"
 _INVALID = -32768  # how PhysioBank marks a sample that is missing
 
 
@@ -48,13 +49,26 @@ def read_npy(path: Path, reading: Reading) -> list[Channel]:
     return _channels([c for item in fields.items() for c in _as_columns(*item)], None, reading)
 
 
-def _variables(found: dict[str, Any]) -> Iterator[tuple[str, np.ndarray]]:
-    """The numeric variables of a file, those inside structs too."""
+def _variables(found: dict[str, Any], within: str = "") -> Iterator[tuple[str, np.ndarray]]:
+    """A file's numbers and strings, those inside structs too, under names such as ``ecg.fs``."""
     for name, value in found.items():
         if isinstance(value, dict):
-            yield from _variables(value)
-        elif isinstance(value, np.ndarray | int | float) and np.asarray(value).dtype.kind in "iuf":
-            yield name, np.asarray(value)
+            yield from _variables(value, f"{within}{name}.")
+        elif isinstance(value, np.ndarray | int | float | str):
+            yield within + name, np.asarray(value)
+
+
+def _stated(variables: dict[str, np.ndarray], pattern: str, signal: str) -> set[Any]:
+    """The values of the scalars that `pattern` names, but for those of another signal."""
+    found = {
+        name: value.item()
+        for name, value in variables.items()
+        if value.size == 1 and re.search(rf"\b({pattern})\b", _names.words(name))
+    }
+    others = [n for n in found if _names.is_other(re.sub(pattern, "", _names.words(n)))]
+    struct = signal.rpartition(".")[0]
+    beside = [n for n in found if n not in others and n.rpartition(".")[0] == struct]
+    return {found[name] for name in beside or found.keys() - set(others)}
 
 
 def _physiobank(val: np.ndarray, info: str, reading: Reading) -> list[Channel]:
@@ -86,15 +100,22 @@ def read_mat(path: Path, reading: Reading) -> list[Channel]:
     if "val" in variables and path.with_suffix(".info").is_file():
         info = path.with_suffix(".info").read_text(encoding="utf-8", errors="replace")
         return _physiobank(variables["val"], info, reading)
-    rates = [
-        v for name, v in variables.items() if v.size == 1 and _RATE.fullmatch(_names.words(name))
-    ]
-    arrays = {name: v for name, v in variables.items() if v.size > 2}
+    if "datastart" in variables:
+        raise Unreadable("it is LabChart's export, with channels end to end. Export as text.")
+    arrays = {n: v for n, v in variables.items() if v.size > 2 and v.dtype.kind in "iuf"}
     if not arrays:
         raise Unreadable("it holds no numeric array. Save the samples as a vector or a matrix.")
-    named = [v for name, v in arrays.items() if _names.is_ecg(name)]
-    length = max(max(v.shape) for v in named or arrays.values())
-    arrays = {name: v for name, v in arrays.items() if max(v.shape) == length}
+    longest = max(max(array.shape) for array in arrays.values())
+    named = [n for n, v in arrays.items() if _names.is_ecg(n) and max(v.shape) > longest / 20]
+    main = max(named or arrays, key=lambda name: max(arrays[name].shape))
+    arrays = {n: v for n, v in arrays.items() if max(v.shape) == max(arrays[main].shape)}
     reading.notes.append(f"MATLAB variables: {', '.join(arrays)}")
+    rates = {rate for rate in _stated(variables, _RATE, main) if not isinstance(rate, str)}
+    if len(rates) > 1 and not reading.fs:
+        raise Unreadable(f"it states several rates, {sorted(rates)}. {GIVE_FS}.")
     columns = [column for item in arrays.items() for column in _as_columns(*item)]
-    return _channels(columns, float(rates[0].item()) if rates else None, reading)
+    units = [
+        unit for unit in _stated(variables, "units?", main) if _names.millivolts_per(str(unit))
+    ]
+    found = _channels(columns, float(rates.pop()) if rates else None, reading)
+    return [replace(c, unit=c.unit or units[0]) for c in found] if len(units) == 1 else found

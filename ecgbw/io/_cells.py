@@ -10,9 +10,11 @@ from ..recording import Signal
 
 BLANKS = ("", "nan", "NaN", "NAN", "-nan", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None", "-")
 _NUMBER = re.compile(r"[-+−]?((\d+([.,' ]\d{3})*([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?|inf)", re.I)
-_CLOCK = r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)"
+_CLOCK = r"(?:(\d+):)?(\d+):(\d\d(?:[.,:]\d+)?)"
 _DATE = r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./]\d\d?[./]\d{4}"
-_TIME = re.compile(rf"\[?(({_DATE})[T ]+)?{_CLOCK}\s*(Z|UTC|[-+]\d\d(:?\d\d)?)?( ({_DATE}))?\]?")
+_TIME = re.compile(
+    rf"\[?(({_DATE}|\d+ days?,?)[T ]+)?{_CLOCK}\s*([AP]M|Z|UTC|[-+]\d\d(:?\d\d)?)?( ({_DATE}))?\]?"
+)
 _JUNK = " \t\"'\u00a0\u202f\ufeff"
 
 
@@ -61,7 +63,10 @@ def times(cells: pd.Series, dated: bool) -> tuple[Signal, np.ndarray]:
         stamps = pd.to_datetime(text, format="ISO8601", utc=True, errors="coerce")
         values = (stamps - pd.Timestamp(0, tz="UTC")).dt.total_seconds().to_numpy()
     else:
-        values = text.str.extract(_CLOCK).astype(float).fillna({0: 0}).to_numpy() @ [3600, 60, 1]
+        parts = text.str.replace(r"(:\d\d:\d\d):", r"\1.", regex=True).str.extract(_CLOCK)
+        values = parts.astype(float).fillna({0: 0}).to_numpy() @ [3600, 60, 1]
+        on_a_dial = values % 43200 + 43200 * text.str.endswith("PM").to_numpy()
+        values = np.where(text.str.endswith("M"), on_a_dial, values)
     return values, np.isnan(values) & ~text.isin(BLANKS).to_numpy()
 
 

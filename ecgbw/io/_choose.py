@@ -1,5 +1,6 @@
 """Which channels of a source to read."""
 
+import re
 from numbers import Integral
 
 import numpy as np
@@ -22,6 +23,8 @@ def _is_spiky(channel: Channel, fs: float) -> bool:
 def _ecg(channels: list[Channel], fs: float | None) -> list[Channel]:
     """The ECG leads: by their names, and where those say nothing, by their looks."""
     named = [c for c in channels if _names.is_ecg(c.name)]
+    if any(_names.says_ecg(c.name) for c in named):  # then D1 is an EEG electrode, not a lead
+        return [c for c in named if not re.fullmatch(r"d\d", c.name.lower())]
     unnamed = [c for c in channels if c not in named and not _names.is_other(c.name)]
     if named:
         unnamed = [c for c in unnamed if (c.unit, c.fs) == (named[0].unit, named[0].fs)]
@@ -34,8 +37,6 @@ def _ecg(channels: list[Channel], fs: float | None) -> list[Channel]:
 def choose(channels: list[Channel], lead: str | int | None, fs: float | None) -> list[Channel]:
     listing = ", ".join(f"{i} {channel.name!r}" for i, channel in enumerate(channels))
     remedy = f"Choose with lead= (--lead), by number or name: {listing}."
-    if lead is None and (named := [c for c in channels if _names.is_ecg(c.name)]):
-        return named[:1]
     if lead is None or is_all(lead):
         found = _ecg(channels, fs)[: None if is_all(lead) else 1]
         if not found:

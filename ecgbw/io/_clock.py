@@ -11,7 +11,7 @@ PLAUSIBLE = (50, 8200)  # hertz. Less than a factor of 1000, so at most one time
 
 def _quantum(t: Signal) -> float:
     """The power of ten that the stamps were rounded to, or else the precision of a float."""
-    some, precision = t[:5000], 4 * float(np.spacing(np.abs(t).max()))
+    some, precision = t[-5000:], 4 * float(np.spacing(np.abs(t).max()))
     for power in range(9, -10, -1):
         unit = 10.0**power
         ticks = some / unit
@@ -73,12 +73,16 @@ def place(t: Signal, lines: Indices, row: str) -> tuple[Indices, float, float]:
         raise Unreadable(f"time stands still at {row} {lines[np.argmax(steps == 0) + 1]}. {remedy}")
 
     tight = 2.5 * usual if _doubles_are_rounding(steps, usual, quantum) else 1.5 * usual
-    limits = {np.count_nonzero(steps > v): v for v in np.maximum([0, 1.25 * long, 3 * long], tight)}
-    fits = [_fit(t, first, longest) for longest in limits.values()]
-    places, period, misfit = min(fits, key=lambda fit: fit[2])
+    limits = np.maximum([1.5 * quantum, 1.25 * long, 3 * long, np.inf], tight)
+    gaps = {np.count_nonzero(steps > limit): limit for limit in limits}
+    # Where samples are stamped as they arrive in bursts, the pauses between those are no gaps.
+    fits = [(*_fit(t, first, limit), count) for count, limit in gaps.items()]
+    fits = [fit for fit in fits if fit[3] <= 10 or fit[0][-1] < 2.2 * len(t)]
+    # A gap has to earn its place, by a third of a sample.
+    places, period, misfit, count = min(fits, key=lambda fit: fit[2] + fit[1] / 3 * bool(fit[3]))
     if places[-1] > min(MAX_SAMPLES, 1000 * len(t)):
         raise Unreadable(f"time leaps ahead at {row} {lines[steps.argmax() + 1]}. {remedy}")
-    if misfit > 2 * long + period * (30 + 2e-4 * len(t)):
+    if misfit > 3 * steps[steps <= gaps[count]].max() + period * (30 + 2e-4 * len(t)):
         raise Unreadable(f"its time stamps follow no steady rate. {remedy}")
     return places, period, misfit
 

@@ -44,7 +44,7 @@ def _comma_is_decimal(body: list[str], heading: list[str]) -> bool:
 def _separator(lines: list[str], decimal: str | None) -> str:
     numeric = [line for line in lines if re.match(r"\W*\d", line)] or lines
     body = [re.sub(r'"[^"]*"', "0", line) for line in numeric[len(numeric) // 2 :]]
-    above = [line for line in lines[: -len(body)] if re.search(r"[^\W\d_eE]", line)]
+    above = [line for line in lines[: -len(body)] if not re.match(r"\W*\d", line)]
     heading = _cells.split(above[-1], ",") if above else []
     headed = len(heading) > 1 and all(map(_names.is_heading, heading)) and not is_pair(heading)
 
@@ -65,13 +65,31 @@ def _separator(lines: list[str], decimal: str | None) -> str:
 
 def is_pair(cells: list[str]) -> bool:
     """Whether a line is a key and its value, such as ``Unit,µV`` or ``Name: ...``."""
-    keys = r"\w*name|patient|subject|date of birth|dob|born|geb\w+|units?|einheit|ableitung|lead$"
+    keys = r"\w*name|patient|subject|date \w+|birth|dob|born|geb\w+|units?|einheit|ableitung|lead$"
     key = _names.words(re.split("[,:=]", cells[0])[0]) if cells else ""
     return re.match(rf"({keys})\b", key) is not None
 
 
-def _start(rows: list[list[str]], kinds: list[str], width: int) -> int:
-    """The first row of the body. Text further down is damage, and never taken for a preamble."""
+def _is_numbering(cells: list[str], below: list[list[str]]) -> bool:
+    """Whether a first line is the headings 0, 1, 2 that a data frame gives its columns."""
+    named = cells[1:] if cells[:1] == [""] else cells
+    if not named or named != [str(n) for n in range(len(named))]:
+        return False
+    last = [
+        float(re.sub(",", ".", row[-1]))
+        for row in below
+        if row and re.fullmatch(r"-?\d+([.,]\d+)?", row[-1])
+    ]
+    decimals = len(cells) > 1 and any(re.search("[.,]", cell) for row in below for cell in row)
+    far = len(last) > 2 and abs(last[0] - len(named) + 1) > 2 * (max(last) - min(last))
+    return named is not cells or decimals or far
+
+
+def _start(rows: list[list[str]], bare: list[bool], kinds: list[str], width: int) -> int:
+    """The first row of the body. Text further down is damage, and never taken for a preamble.
+
+    `bare` marks the lines with no separator: a log may begin in the middle of one.
+    """
     key = next(i for i, kind in enumerate(kinds) if kind in ("number", "time"))
 
     def is_data(cells: list[str]) -> bool:
@@ -85,17 +103,7 @@ def _start(rows: list[list[str]], kinds: list[str], width: int) -> int:
 
     for i, cells in enumerate(rows):
         below = rows[i + 1 : i + 5]
-        # A spreadsheet or a data frame may head its columns 0, 1, 2.
-        numbered = cells == [str(n) for n in range(len(cells))] or cells == [
-            "",
-            *map(str, range(len(cells) - 1)),
-        ]
-        if (
-            i == 0
-            and numbered
-            and len(cells) > 1
-            and any(re.search(r"[.,]", c) for r in below for c in r)
-        ):
+        if (i == 0 and _is_numbering(cells, below)) or (width > 1 and bare[i]):
             continue
         headed = i > 0 and is_header(rows[i - 1]) and not any(map(_is_value, rows[i - 1]))
         if headed and any(map(_is_value, cells[:width])) and all(map(is_data, below)):
@@ -135,7 +143,11 @@ def find(lines: list[str], decimal: str | None) -> Layout:
     if not {"number", "time"} & set(kinds):
         raise Unreadable(NO_TABLE)
     width = Counter(map(len, body)).most_common(1)[0][0]
-    start = _start(rows, kinds, width)
+    bare = [
+        len(cells) < 2 and (separator == " " or separator not in line)
+        for line, cells in zip(lines, rows)
+    ]
+    start = _start(rows, bare, kinds, width)
     decimal = decimal or _decimal(rows[start:], len(kinds))
     dated = any(re.match(r"\[?\d{4}[-/]\d+[-/]\d+[T ]", cell) for cell in body[0])
     return Layout(separator, decimal, start, kinds, width, dated)

@@ -7,13 +7,14 @@ SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
 _PREFIXES = {"milli": "m", "micro": "u", "mikro": "u", "nano": "n", "µ": "u", "μ": "u", "âu": "u"}
 _OTHER_UNITS = r"unknown|adu|counts?|lsb|a\.?u\.?|nu|bpm|%|mmhg|[hms:.]*mm:ss[.\w]*|samples?|-"
 
-_TIME = r"\w*time\w*|t|ts|\w*zeit\w*|elapsed|millis|micros|nanos|epoch|temps|tiempo|clock|utc|date"
-_LEAD = r"(ml|d)?i{1,3}|av[rlf]|(mod )?(m?v|mcl|c[cms]|ml|d)\d[rs]?|v[xyz]"
+_TIME = r"(?!realtime)\w*time\w*|ts?|\w*zeit\w*|elapsed|(milli|micro|nano)s|epoch|temps|tiempo"
+_TIME += r"|clock|utc|date"
+_LEAD = r"(ml|d)?i{1,3}|av[rlf]|(mod )?(m?v|mcl|c[cms]|ml|d)\d[rs]?|v[xyz]|v$"
 _ECG = rf"\w*(ecg|ekg)\w*|^(lead ?)?({_LEAD})"
 _COUNTER = r"n?seq\w*|index|idx|counter|count|sample|samples|frame|packet|row|n|no|nr"
 _OTHER = (
     r"resp\w*|breath\w*|eda|gsr|ppg|pleth|bvp|acc\w*|gyro?\w*|mag[xyz]?|temp|temperature|s[ap]o2|"
-    r"e[emo]g\d*|[ac]bp|bp|art|[cp][av]p|pressure|co2|hr|hrv|bpm|heart ?rate|rr|rri|ibi|pulse|"
+    r"e[emo]g\d*|[ac]bp|bp|art|[cp][av]p|pressure|co2|hr|hrv|bpm|(heart)?rate|phase|locs|rr|rri|ibi|pulse|"
     r"quality|status|batt\w*|mark\w*|events?|trig\w*|annot\w*|labels?|peaks?|digital|di|[io][1-4]|lo"
 )
 _ANY_SIGNAL = r"signal|values?|voltage|amplitude|adc|raw|data|ch(annel)? ?\d*|lead|wert|spannung"
@@ -34,7 +35,7 @@ def is_time(name: str) -> bool:
 
 
 def is_counter(name: str) -> bool:
-    return _has(_COUNTER, name) and not is_ecg(name)
+    return _has(_COUNTER, name)
 
 
 def is_other(name: str) -> bool:
@@ -44,6 +45,11 @@ def is_other(name: str) -> bool:
 
 def is_ecg(name: str) -> bool:
     return _has(_ECG, name) and not is_other(name) and not is_time(name)
+
+
+def says_ecg(name: str) -> bool:
+    """Whether the name has the very word, and not just that of a lead."""
+    return is_ecg(name) and re.search("e[ck]g", name, re.I) is not None
 
 
 def is_heading(text: str) -> bool:
@@ -83,12 +89,14 @@ def is_unit(text: str) -> bool:
 
 def split_unit(heading: str) -> tuple[str, str]:
     """Part a heading such as ``ecg_mV``, ``EKG [µV]`` or ``timeMs`` into a name and a unit."""
+    heading = re.sub(r"(?<=[ _])([mMuUµ])[ _]([vVsS])$", r"\1\2", heading)  # "ECG m V" is not volts
+    if re.fullmatch(r"(.*[ -]|lead_)?V", heading, re.I) and " in " not in heading:
+        return heading, ""  # the chest lead V, which must not be taken for volts
     if is_unit(heading) and not is_counter(heading):
         return "", heading
-    heading = re.sub(r"(?<=[ _])([mMuUµ])[ _]([vVsS])$", r"\1\2", heading)  # "ECG m V" is not volts
     patterns = (
         r"(.*?)\s*[\[(](?:in )?([^][()]*)[])]",
-        r"(.+?)(?: in |\s*/\s*|_|(?<![Ll]ead)[ ,-]+)([^\W\d_]+)",
+        r"(.+?)(?: in |\s*/\s*|[_ ,-]+)([^\W\d_]+)",
         r"(.*[a-z])([MUN][sV])",
     )
     for pattern in patterns:

@@ -7,13 +7,16 @@ import json
 import re
 from dataclasses import dataclass, field
 
-from . import _cells, _names
+from . import _cells, _headings, _names
 from ._channel import GIVE_FS, Unreadable
-from ._layout import Layout, is_pair
+from ._layout import Layout
 
-_RATE = r"sampl\w*[ _-]?(?:rate|freq\w*)|\bfs\b|\bsrate\b|abtast\w+|messrate|^\W*(?:rate|frequency)"
-_INTERVAL = r"sampl\w*[ _-]?(?:interval|period)|^\W*interval"
-_VALUE = r"(\D{0,24}?)(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)\s*([a-zµ]*)"
+_NUMBER = r"(?<![\w.])(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
+_RATE = (
+    r"sampl\w*[ _-]?(rate|freq\w*)|\bfs\b|\bsrate\b|abtast\w+|messrate|chantillon|muestreo|"
+    r"amostragem|campionamento|meetfreq|bemonster|サンプ|采样|^\W*(rate|frequency)(?=\W+(hz\W+)?\d)"
+)
+_INTERVAL = rf"(?:sampl\w*[ _-]?(?:interval|period)|^\W*interval)(\D{{0,12}}?){_NUMBER} ?(\w*)"
 
 
 @dataclass
@@ -26,12 +29,17 @@ class Preamble:
 
 
 def _rate(line: str) -> float | None:
-    if match := re.search(f"(?:{_RATE}){_VALUE}", line.lower()):
-        return float(match[2].replace(",", ".")) * (1000 if "khz" in match[1] + match[3] else 1)
-    if match := re.search(f"(?:{_INTERVAL}){_VALUE}", line.lower()):
-        seconds = _names.seconds_per(match[3] or _names.words(match[1])) or 0
-        if period := seconds * float(match[2].replace(",", ".")):
-            return float(f"{1 / period:.6g}")
+    line = line.lower()
+    key = re.search(_RATE, line)
+    if key and (value := re.search(rf"{_NUMBER} ?(\w*)", line[key.end() :])):
+        number = float(value[1].replace(",", "."))
+        grouped = re.fullmatch(r"\d[.,]\d00|1[.,]024|2[.,]048", value[1])  # as in 1,000 Hz
+        if value[2] not in ("bpm", "min"):
+            return number * 1000 if grouped or "khz" in line else number
+    if found := re.search(_INTERVAL, line) or re.fullmatch(rf"(){_NUMBER} (\w+)/sample", line):
+        seconds = _names.seconds_per(found[3] or _names.words(found[1])) or 0
+        if period := seconds * float(found[2].replace(",", ".")):
+            return float(f"{1 / period:.5g}")
     return None
 
 
@@ -43,84 +51,56 @@ def _opensignals(line: str, found: Preamble) -> bool:
             for column in device["column"]:
                 found.aliases[len(found.headings)] = column
                 sensor = sensors.get(column, "RAW")
-                alone = list(sensors.values()).count(sensor) == 1
-                found.headings.append(
-                    column if sensor == "RAW" else sensor if alone else f"{sensor} {column}"
-                )
+                name = sensor if list(sensors.values()).count(sensor) == 1 else f"{sensor} {column}"
+                found.headings.append(column if sensor == "RAW" else name)
             found.fs = float(device["sampling rate"])
     except (ValueError, KeyError, TypeError, AttributeError):
         return False
     return True
 
 
-def _heading_cells(line: str, layout: Layout) -> list[str]:
-    text = line.lstrip("#% ")
-    if layout.separator != " ":
-        return _cells.split(text, layout.separator)
-    cells = _cells.split(text, " ")
-    if (
-        len(cells) > layout.width
-        and len(wide := re.split(r"\s{2,}|\t", text.strip())) == layout.width
-    ):
-        return wide
-    for i in reversed(range(1, len(cells))):  # "Time (s)" is one heading
-        if len(cells) > layout.width and (
-            cells[i][:1] in "([" or cells[i - 1].lower() in ("lead", "elapsed")
-        ):
-            cells[i - 1 : i + 1] = [f"{cells[i - 1]} {cells[i]}"]
-    if layout.kinds[:2] == ["date", "time"] and len(cells) == layout.width - 1:
-        cells.insert(0, "date")
-    return cells
-
-
-def _headings(rows: list[list[str]], layout: Layout) -> tuple[list[str], list[str]]:
-    """The names and the units in the last one or two rows, if those are headings at all."""
-    units: list[str] = []
-    if len(rows) > 1 and rows[-1] and all(_names.is_unit(c) for c in rows[-1] if c):
-        rows, units = rows[:-1], rows[-1]
-    # Below the names there may be a row of remarks on them, as wide as they are.
-    twin = len(rows) > 1 and 1 < len(rows[-1]) == len(rows[-2])
-    for cells in rows[: -3 if twin else -2 : -1]:
-        known = sum(map(_names.is_heading, cells))
-        valued = any(_cells.kind(cell) in ("number", "time", "date") for cell in cells)
-        if not known or (len(cells) <= 2 and (is_pair(cells) or valued)) or _rate(" ".join(cells)):
-            continue
-        if len(cells) >= layout.width and (layout.width > 1 or _names.is_only_heading(cells[0])):
-            return cells, units
-        if 1 < known == len(cells) == layout.width - 1:  # no heading over the row numbers
-            return ["", *cells], units
-        if 1 < known == len(cells):
-            raise Unreadable(
-                f"it has {len(cells)} headings over {layout.width} columns. If its commas are "
-                "both separators and decimal marks, export it again with semicolons."
-            )
-    last = rows[-1] if rows else []
-    if len(last) >= max(layout.width, 3) and not is_pair(last):
-        return last, units
-    return [], units
+def _listed_channels(rows: list[list[str]], width: int) -> tuple[list[str], list[str]]:
+    """Names and units that a preamble lists, for the last columns: by key, or one to a line."""
+    keyed = {_names.words(cells[0]): cells[1:] for cells in rows if cells}
+    names, units = keyed.get("channeltitle", []), keyed.get("unitname", [])
+    for i, cells in enumerate(rows):
+        if count := re.fullmatch(r"(\d+) channels?", " ".join(cells)):
+            listing = [" ".join(cells) for cells in rows[i + 1 :][: 2 * int(count[1])]]
+            if all(len(unit) < 12 for unit in listing[1::2]) and len(listing) == 2 * int(count[1]):
+                names, units = listing[::2], listing[1::2]
+    return (names, units) if len(names) <= width else ([], [])
 
 
 def read(lines: list[str], layout: Layout, fs_given: bool) -> Preamble:
     found, rates, lead = Preamble(), set(), ""
-    for line in lines:
-        if _opensignals(line, found):
-            continue
-        cells = _cells.split(line, layout.separator)
-        text = " ".join(cells)
+    lines = [line for line in lines if not _opensignals(line, found)]
+    rows = [_cells.split(line, layout.separator) for line in lines]
+    for text in map(" ".join, rows):
         rates.add(_rate(text))
-        if match := re.match(r"\W*(?:units?|einheit)\b\W+(\w+)", text, re.I):
+        # A key in any language with a voltage for its value; but not "uV/LSB", nor "Range 2 mV".
+        if match := re.fullmatch(
+            r"\D*(?:unit|einh|unid|eenh|単位|单位)\w*\W+(\w+)(?![\w/*]).*", text, re.I
+        ):
             found.unit = match[1] if _names.millivolts_per(match[1]) else found.unit
         if match := re.match(r"\W*(?:lead|ableitung|labels?)\b\W+(.+?)\W*$", text, re.I):
             lead = (
                 match[1] if _names.is_ecg(match[1]) and _names.is_only_heading(match[1]) else lead
             )
+    if not found.headings:
+        # A lone heading may carry the rate along, as in "ECG (mV) fs=500".
+        last = [re.sub(r"(?<=[])]) +fs ?=.*", "", line) for line in lines]
+        found.headings, found.units = _headings.find(last, layout)
+    names, units = _listed_channels(rows, layout.width)
+    if names:
+        before = layout.width - len(names)
+        timed = [h if _names.is_unit(h) else "time" for h in found.headings + ["time"] * before]
+        found.headings, found.units = timed[:before] + names, [""] * before + units
+    if found.units and found.units[0][:1].isdigit():
+        rates.add(_rate(f"interval {found.units[0]}"))
+    if lead and layout.width == 1 and not found.headings:
+        found.headings = [lead]
     stated = sorted(rate for rate in rates if rate)
     if stated and stated[-1] > 1.001 * stated[0] and not fs_given:
         raise Unreadable(f"it states both {stated[0]:g} and {stated[-1]:g} Hz. {GIVE_FS}.")
     found.fs = found.fs or (stated[0] if stated else None)
-    if not found.headings:
-        rows = [_heading_cells(line, layout) for line in lines]
-        found.headings, found.units = _headings(rows, layout)
-    if lead and layout.width == 1 and not found.headings:
-        found.headings = [lead]
     return found

@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..recording import Signal
+from ..recording import Indices, Signal
 from . import _cells, _columns, _layout, _names, _preamble
 from ._channel import MAX_BYTES, MAX_SAMPLES, Channel, Reading, Unreadable, check_size
 
@@ -59,24 +59,20 @@ def _as_text(value: object) -> str:
 
 
 def read_xlsx(path: Path, reading: Reading) -> list[Channel]:
-    """The first sheet that holds a signal."""
+    """The first sheet that is no mere summary beside a far longer one."""
     import openpyxl
 
     with zipfile.ZipFile(path) as archive:
         check_size(sum(f.file_size for f in archive.infolist()), MAX_BYTES // 8, "bytes unpacked")
-    errors = []
     with open(path, "rb") as file, warnings.catch_warnings(action="ignore", category=UserWarning):
+        sheets = []
         for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
             sheet.reset_dimensions()  # some programs record them wrongly
-            lines = [";".join(map(_as_text, row)) + ";\n" for row in sheet.values]
-            try:
-                return _read(lines, "row", reading)
-            except Unreadable as error:
-                errors.append((len(lines), error))
-                if len(lines) > 100:  # that was the table, and a later sheet is no stand-in
-                    break
-                reading.notes[:] = ["an earlier sheet held no signal"]
-    raise max(errors, key=lambda found: found[0])[1]
+            sheets.append([";".join(map(_as_text, row)) + ";\n" for row in sheet.values])
+    lengths = [sum(bool(line.strip(_EMPTY)) for line in lines) for lines in sheets]
+    chosen = next(i for i, length in enumerate(lengths) if length >= max(lengths) / 10)
+    reading.notes.append(f"sheet {chosen + 1} of {len(sheets)}")
+    return _read(sheets[chosen], "row", reading)
 
 
 def _is_comment(text: str) -> bool:
@@ -118,7 +114,8 @@ def _parse(
     widest = max(
         len(t.split()) if layout.separator == " " else t.count(separator) + 1 for t in texts
     )
-    check_size(widest, MAX_COLUMNS, "columns (samples must run down the rows)")
+    if widest > MAX_COLUMNS:
+        raise Unreadable(f"it has {widest} columns. Export one sample to a row.")
     if odd := [number for number, text in chunk if '"' in text and text.count('"') % 2]:
         raise Unreadable(f"a quotation mark is never closed in {row} {odd[0]}. Remove it.")
     frame = pd.read_csv(
@@ -150,9 +147,41 @@ def _parse(
     return columns
 
 
+def _filled(texts: Iterable[str], hollow: list[int]) -> Iterator[Line]:
+    """The lines that hold anything. The numbers of those with only separators go to `hollow`."""
+    for number, text in enumerate(texts, 1):
+        if text.strip(_EMPTY):
+            yield number, text
+        elif text.strip(" \r\n\x00\x1a"):
+            hollow.append(number)
+
+
+def _places(numbers: Indices, hollow: list[int], reading: Reading) -> Indices:
+    """Where each row belongs: three or more rows of empty cells are a gap, fewer are layout."""
+    empty = np.diff(np.searchsorted(hollow, numbers))
+    lost = np.where(empty >= 3, empty, 0)
+    if skipped := numbers[-1] - numbers[0] + 1 - len(numbers) - lost.sum():
+        reading.notes.append(f"{skipped} lines among the numbers were empty or comments")
+    return np.append(0, np.cumsum(1 + lost))
+
+
+def _unlabelled(head: list[Line], lines: Iterator[Line]) -> tuple[list[Line], Iterator[Line]]:
+    """Turn a serial plotter's lines, such as ``ECG:475,Pulse:12``, into a header and numbers."""
+    label = re.compile(r"(?<![\w-])([A-Za-z]\w*) ?[:=] ?(?=-?\d)")
+    body = [label.findall(text) for _, text in head[len(head) // 2 :]]
+    if len(body) < 10 or not body[0] or body.count(body[0]) < 0.9 * len(body):
+        return head, lines
+    first = next(i for i, (_, text) in enumerate(head) if label.findall(text) == body[0])
+    number, text = head[first]
+    header = number - 1, re.sub(rf"{label.pattern}[-\d.]+", r"\1", text)
+    bare = ((number, label.sub("", text)) for number, text in chain(head[first:], lines))
+    return [*head[:first], header, *islice(bare, HEAD)], bare
+
+
 def _read(texts: Iterable[str], row: str, reading: Reading) -> list[Channel]:
-    lines = (line for line in enumerate(texts, 1) if line[1].strip(_EMPTY))
-    head = list(islice(lines, HEAD))
+    hollow: list[int] = []
+    lines = _filled(texts, hollow)
+    head, lines = _unlabelled(list(islice(lines, HEAD)), lines)
     plain = [line for line in head if not _is_comment(line[1])]
     if not plain:
         raise Unreadable("it is empty. Check that the export finished.")
@@ -177,17 +206,20 @@ def _read(texts: Iterable[str], row: str, reading: Reading) -> list[Channel]:
         parts.append(_parse(chunk, layout, width, row, reading))
         numbers.append(np.array([number for number, _ in chunk]))
 
+    table = {i: np.concatenate([part.pop(i) for part in parts]) for i in list(parts[0])}
+    rows = np.concatenate(numbers)
+    # Some recorders put the number of samples under each heading.
+    skip = int(
+        {values[0] for values in table.values() if values[0] == values[0]} == {len(rows) - 1}
+    )
     columns = []
-    for i in list(parts[0]):
-        values = np.concatenate([part.pop(i) for part in parts])
-        heading, below = (
-            cells[i] if i < len(cells) else "" for cells in (above.headings, above.units)
-        )
+    for i, values in table.items():
+        heading, below = ((cells + [""] * width)[i] for cells in (above.headings, above.units))
         name, unit = _names.split_unit(heading)
         clock = layout.kinds[i : i + 1] == ["time"]
         values = _cells.past_midnight(values) if clock and not layout.dated else values
-        columns.append(
-            _columns.Column(name, unit or below, values, above.aliases.get(i, heading), clock)
-        )
-    found = _columns.channels(columns, above.fs, np.concatenate(numbers), row, reading)
+        alias, bare = above.aliases.get(i, heading), any(above.headings) and not heading
+        columns.append(_columns.Column(name, unit or below, values[skip:], alias, clock, bare))
+    places = _places(rows[skip:], hollow, reading)
+    found = _columns.channels(columns, above.fs, rows[skip:], row, reading, places)
     return [replace(channel, unit=channel.unit or above.unit) for channel in found]

@@ -119,6 +119,13 @@ def read(record: Path, reading: Reading) -> list[Channel]:
     return channels
 
 
+def _scale(x: Signal) -> tuple[float, int]:
+    """The gain and the zero that fit a lead into 16 bits. The zero itself must fit into 32."""
+    middle, half = ((x.max() + x.min()) / 2, np.ptp(x) / 2) if len(x) else (0, 0)
+    gain = float(f"{32000 / (max(half, abs(middle) / 60000) or 1):.3g}")
+    return gain, -round(middle * gain)
+
+
 def write(record: Recording, path: Path) -> list[str]:
     """Write ``path`` (a header) and its .dat, in 16 bits over each lead's own range."""
     import wfdb
@@ -132,19 +139,17 @@ def write(record: Recording, path: Path) -> list[str]:
     if names != list(record.leads):
         lost.append(f"WFDB cannot hold those lead names, so they are stored as {names}.")
     x = record.signal.reshape(len(record.signal), -1)
-    known = np.isfinite(x)
-    tops = np.max(np.abs(x), axis=0, where=known, initial=0)
-    gains = [float(f"{32000 / (top or 1):.3g}") for top in tops]
+    gains, zeros = zip(*(_scale(lead[np.isfinite(lead)]) for lead in x.T))
     count = len(names)
     wfdb.wrsamp(
         path.stem,
         record.fs,
         ["mV" if record.unit == "mV" else "adu"] * count,
         names,
-        d_signal=np.where(known, np.round(x * gains), -32768).astype(np.int32),
+        d_signal=np.where(np.isfinite(x), np.round(x * gains) + zeros, -32768).astype(np.int32),
         fmt=["16"] * count,
-        adc_gain=gains,
-        baseline=[0] * count,
+        adc_gain=list(gains),
+        baseline=list(zeros),
         write_dir=str(path.parent),
     )
     return lost

@@ -53,9 +53,11 @@ def write(record: Recording, path: Path) -> list[str]:
     return WRITERS[path.suffix.lower()](record, path)
 
 
-def clean_name(source: str) -> str:
-    """A name, fit for every format, for the corrected copy of a source."""
-    return re.sub(r"[^-\w]", "_", Path(source).stem, flags=re.ASCII) + "_clean"
+def clean_name(source: str, suffix: str) -> str:
+    """A file name for the corrected copy of a source."""
+    name = re.sub(r"[^-\w]", "_", Path(source).stem) + "_clean"
+    # WFDB takes only ASCII, and two names in another script must not become one.
+    return "".join(c if c.isascii() or suffix != ".hea" else f"u{ord(c):x}" for c in name) + suffix
 
 
 def targets(path: Path) -> list[Path]:

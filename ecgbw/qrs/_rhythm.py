@@ -33,9 +33,10 @@ def _bursts(band: Signal, fs: float) -> tuple[Indices, Bursts]:
     length = min(round(PIECE * fs), len(envelope))
     pieces = envelope[: len(envelope) // length * length].reshape(-1, length)
     middles, tallest = (np.arange(len(pieces)) + 0.5) * length, pieces.max(axis=1)
-    # The long median keeps the typical beat from sinking into the noise during a pause.
     near, far = (ndimage.median_filter(tallest, n, mode="reflect") for n in (7, 61))
-    typical = np.interp(peaks, middles, np.maximum(near, 0.5 * far))
+    best = ndimage.percentile_filter(tallest, 85, 61, mode="reflect")
+    # The long views keep the typical beat from sinking into the noise of a pause or a loose lead.
+    typical = np.interp(peaks, middles, np.max([near, 0.5 * far, 0.15 * best], axis=0))
     thinned = np.sort(pieces[:, ::4])
     between = np.interp(peaks, middles, thinned[:, int(0.35 * thinned.shape[1])])
     shapes = around(band, peaks, round(0.1 * fs), round(0.1 * fs))

@@ -30,7 +30,7 @@ def wavelet(
     Departures from "Removal of Baseline wander and detection of QRS complex using wavelets":
 
     - The signal is resampled to the paper's 500 Hz, so a level means one band at any rate.
-    - Its text is ``keep="D1-D3", window=None``; its figures are titled ``keep="A3"``.
+    - Its text is ``stage="integrator", keep="D1-D3", window=None``; its figures say "A3".
     - It gives no filter length, integrator width, threshold or search. We use a transition of
       0.5 Hz at 50 dB, 150 ms, `threshold`, and the highest peak in any 250 ms.
 
@@ -69,5 +69,7 @@ def search(
         top = modulus.max()
     else:
         top = ndimage.maximum_filter1d(modulus, odd_samples(window, rate))
-    peaks, _ = signal.find_peaks(modulus, height=threshold * top, distance=0.25 * rate)
+    peaks, _ = signal.find_peaks(
+        modulus, height=np.maximum(threshold * top, 1e-3 * modulus.max()), distance=0.25 * rate
+    )
     return np.round(peaks * fs / rate).astype(np.int64)

@@ -33,10 +33,10 @@ def choice(label: str, options: Any, value: Any = None) -> Any:
     return widgets.Dropdown(options=pairs, description=label, **chosen, **look())
 
 
-def player(label: str, last: int) -> Any:
+def player(label: str, last: int, value: int = 0) -> Any:
     """A slider from 0 to `last`, with a play button."""
-    step = slider(label, 0, 0, last)
-    play = widgets.Play(0, min=0, max=last, interval=350)
+    step = slider(label, value, 0, last)
+    play = widgets.Play(value, min=0, max=last, interval=350)
     widgets.link((step, "value"), (play, "value"))
     return widgets.HBox([step, play])
 
@@ -111,7 +111,8 @@ class Live(widgets.VBox):
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         # A page with no kernel, such as GitHub's, falls back on the picture.
         still = {"image/png": bytes(self.image.value)} if self.image.value else {}
-        return super()._repr_mimebundle_(**options) | still | {"text/plain": "<live figure>"}
+        plain = f"<live figure> {html.unescape(self.caption.value)}".strip()
+        return super()._repr_mimebundle_(**options) | still | {"text/plain": plain}
 
 
 def _holder(control: Any) -> Any:

@@ -163,7 +163,7 @@ def overlay(
             ax.plot(t, typical, color=INK, lw=1, ls="--", label="truth")
         ax.set(title=label, xlabel="time from the beat (s)", xlim=(t[0], t[-1]))
         if unit == "mV":
-            ax.set_ylim(np.nanmin(typical) - 0.4, np.nanmax(typical) + 0.4)
+            ax.set_ylim(np.nanmin(typical) - 0.4, np.nanmax(typical) + 0.6)
             ecg_paper(ax)
         ax.set_xticks(np.arange(0, t[-1], 0.2))
     axes[0].set_ylabel(unit)

@@ -15,7 +15,7 @@ from ..baseline import METHODS, estimate_baseline
 from ..io import load
 from ..io._write import clean_name, write
 from ..qrs import detect_qrs
-from ..recording import Recording
+from ..recording import Recording, summary
 from ._live import Live, alarm, choice, look, slider
 from ._style import Picture
 from ._traces import plot
@@ -129,12 +129,8 @@ class Workbench(Live):
         self._baseline = lru_cache(3)(
             lambda name: estimate_baseline(record.signal, record.fs, name)
         )
-        missing = np.count_nonzero(~np.isfinite(record.signal))
-        facts = f"lead {record.lead}, {record.duration:g} s at {record.fs:g} Hz, "
-        facts += f"unit {record.unit}, {missing} samples missing"
-        self.report.value = (
-            f"<b>Read as:</b> {html.escape(facts)}.<br>{html.escape('; '.join(record.notes))}."
-        )
+        facts, notes = html.escape(summary(record)), html.escape("; ".join(record.notes))
+        self.report.value = f"<b>Read as:</b> {facts}.<br>({notes})"
         with self.held():
             self.controls["position"].value = 0
             self.controls["position"].max = max(int(np.ceil(record.duration)) - STRIP, 0)
@@ -184,7 +180,7 @@ class Workbench(Live):
         baseline = self._baseline(self.controls["method"].value)
         corrected = replace(self.record, signal=self.record.signal - baseline)
         with tempfile.TemporaryDirectory() as scratch:
-            path = Path(scratch, "out", clean_name(self.record.source) + self.format.value)
+            path = Path(scratch, "out", clean_name(self.record.source, self.format.value))
             path.parent.mkdir()
             notes = " ".join(write(corrected, path))
             if path.suffix == ".hea":

@@ -1,0 +1,77 @@
+"""The names and units of a table's columns, from the lines just above its numbers.
+
+Those lines may as well be a title, or a patient's name and date of birth. A word becomes a lead's
+name only where the line is plainly a header, or the word is one that only a column would have.
+"""
+
+import re
+
+from . import _cells, _names
+from ._channel import Unreadable
+from ._layout import Layout, is_pair
+
+
+def _cells_of(line: str, layout: Layout) -> list[str]:
+    text = line.lstrip("#% ")
+    cells = _cells.split(text, layout.separator)
+    if layout.separator != " ":
+        return cells
+    wide = re.split(r"\s{2,}|\t", text.strip())
+    if len(cells) > len(wide) == layout.width:
+        return wide
+    for i in reversed(range(1, len(cells))):  # "Time (s)" is one heading
+        joined = cells[i][:1] in "([" or cells[i - 1].lower() in ("lead", "elapsed")
+        if joined and len(cells) > layout.width:
+            cells[i - 1 : i + 1] = [f"{cells[i - 1]} {cells[i]}"]
+    if layout.kinds[:2] == ["date", "time"] and len(cells) == layout.width - 1:
+        cells.insert(0, "date")
+    return cells if len(cells) <= len(layout.kinds) else []  # more words than columns: a title
+
+
+def _is_safe(cell: str) -> bool:
+    """A known word, a name with a unit, or a code such as A1, x or LA-RA."""
+    code = re.fullmatch(
+        r"[A-Za-z]|[A-Za-z_]+ ?\d{1,3}[A-Za-z]?|\w+_\w+|[A-Z]{1,2}-[A-Z]{1,2}", cell
+    )
+    return bool(code or _names.is_only_heading(cell) or _names.split_unit(cell)[1])
+
+
+def _vetted(cells: list[str], layout: Layout) -> list[str]:
+    """A row as headings; empty if it is none."""
+    dated = any(re.search(r"\b(19|20)\d\d\b", cell) for cell in cells)
+    valued = any(_cells.kind(cell) in ("number", "time") for cell in cells)
+    if dated or (len(cells) <= 2 and (valued or is_pair(cells))):
+        return []
+    known = sum(map(_names.is_heading, cells))
+    if 1 < known == len(cells) == layout.width - 1:  # no heading over the row numbers
+        return ["", *cells]
+    if 1 < known == len(cells) < layout.width:
+        raise Unreadable(
+            f"it has {len(cells)} headings over {layout.width} columns. If its commas are "
+            "both separators and decimal marks, export it again with semicolons."
+        )
+    if len(cells) < layout.width or (layout.width == 1 and len(cells) > 1):
+        return []
+    clocked = any(_names.is_time(cell) or _names.is_counter(cell) for cell in cells)
+    if len(cells) > 1 and (clocked or known > len(cells) / 2):
+        return cells
+    safe = [cell if _is_safe(cell) else "" for cell in cells]
+    return safe if any(safe) else []
+
+
+def find(lines: list[str], layout: Layout) -> tuple[list[str], list[str]]:
+    """The names and the units in the last lines above the numbers. Either may be empty."""
+    rows = [_cells_of(line, layout) for line in lines[-3:]]
+    units: list[str] = []
+    # PhysioBank heads its counter with the length of a sample, such as "0.004 sec".
+    if (
+        len(rows) > 1
+        and rows[-1]
+        and all(_names.is_unit(c) or c.endswith(" sec") for c in rows[-1] if c)
+    ):
+        units = rows.pop()
+    # Below the names there may be a row of remarks on them, as wide as they are.
+    twin = len(rows) > 1 and 1 < len(rows[-1]) == len(rows[-2])
+    found = [_vetted(cells, layout) for cells in rows[: -3 if twin else -2 : -1]]
+    named = [cells for cells in found if any(map(_names.is_heading, cells))]
+    return (named or found or [[]])[0], units
