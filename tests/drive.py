@@ -8,14 +8,10 @@ from ecgbw.show._live import Live, _holder
 
 
 def settings(control):
-    if isinstance(control, widgets.Dropdown | widgets.SelectMultiple):
-        options = range(len(control.options))
-        many = isinstance(control, widgets.SelectMultiple)
-        return "index", [(), tuple(options)] if many else list(options)
+    if isinstance(control, widgets.Dropdown):
+        return "index", list(range(len(control.options)))
     if isinstance(control, widgets.IntSlider | widgets.FloatSlider):
         return "value", [control.min, control.max]
-    if isinstance(control, widgets.Checkbox):
-        return "value", [not control.value]
     raise AssertionError(f"teach this test to drive a {type(control).__name__}")
 
 
@@ -28,6 +24,7 @@ def drive(panel, controls, seen):
         for value in values:
             setattr(control, trait, value)
             assert panel.problem is None, f"{control.description}={value}: {panel.problem}"
+            assert getattr(control, trait) is not None, f"{control.description} shows nothing"
             images.add(bytes(panel.image.value))
             drive(panel, [c for c in panel.controls.values() if c not in seen], seen)
         setattr(control, trait, before)

@@ -15,7 +15,6 @@ from playwright.sync_api import expect, sync_playwright
 CHROMIUM = os.environ.get("ECGBW_CHROMIUM") or shutil.which("chromium")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 SETTINGS = """{
-  "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
   "@jupyterlab/apputils-extension:notification": {"fetchNews": "false", "checkForUpdates": false}
 }"""
 

@@ -11,8 +11,8 @@ from refresh import NOTEBOOKS, STAND_IN, WIDGET, execute
 
 every_chapter = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 DRIVER = (Path(__file__).parent / "drive.py").read_text(encoding="utf-8") + "\ndrive_all()"
-# Controls that act only together with another, which starts switched off, or only on real ECG.
-MAY_BE_IDLE = {"scope", "basis", "its size (mV RMS)", "its frequency (Hz)", "maximum over"}
+# Controls that act only together with another, which starts switched off.
+MAY_BE_IDLE = {"scope", "basis", "its size (mV RMS)", "its frequency (Hz)"}
 
 
 def tagged(cell, tag):

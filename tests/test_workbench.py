@@ -43,6 +43,7 @@ def test_every_way_of_reading_gives_a_figure_or_a_message(tmp_path):
     for field in bench.reading.values():
         for index in reversed(range(len(field.options))):
             field.index = index
+            assert field.index == index
             assert (bench.problem is None) == ("Read as" in bench.report.value)
     for field, text, message in ((bench.lead, "V9", "no lead"), (bench.fs, "x", "plain number")):
         field.value = text

@@ -13,6 +13,9 @@ from ._style import DPI, RED, WIDTH, Picture
 Draw = Callable[..., Picture | tuple[Picture, str]]
 
 
+_NONE = object()  # stands in for None, which to a drop-down list means "nothing is chosen"
+
+
 def look() -> dict[str, Any]:
     return {"style": {"description_width": "135px"}, "layout": {"width": "390px"}}
 
@@ -28,7 +31,8 @@ def slider(label: str, value: float, low: float, high: float, step: float = 1) -
 
 def choice(label: str, options: Any, value: Any = None) -> Any:
     """A drop-down list. `options` is a list, or a mapping from what is shown to what is passed."""
-    pairs = list(options.items()) if isinstance(options, Mapping) else list(options)
+    shown = options.items() if isinstance(options, Mapping) else ((str(o), o) for o in options)
+    pairs = [(text, _NONE if option is None else option) for text, option in shown]
     chosen = {} if value is None else {"value": value}
     return widgets.Dropdown(options=pairs, description=label, **chosen, **look())
 
@@ -44,7 +48,7 @@ def player(label: str, last: int, value: int = 0) -> Any:
 def control_for(name: str, parameter: Parameter) -> Any:
     """The control that suits a method's parameter; None if its signature gives no range."""
     if parameter.choices:
-        return choice(name, {str(c): c for c in parameter.choices}, parameter.default)
+        return choice(name, parameter.choices, parameter.default)
     usual = parameter.usual
     if usual is None or parameter.default is None:
         return None
@@ -94,7 +98,7 @@ class Live(widgets.VBox):
         if self._held:
             return
         try:
-            drawn = self.draw(**{name: _holder(c).value for name, c in self.controls.items()})
+            drawn = self.draw(**{name: value_of(c) for name, c in self.controls.items()})
         except (ValueError, OSError) as error:
             self.fail(error)
             return
@@ -118,6 +122,11 @@ class Live(widgets.VBox):
 def _holder(control: Any) -> Any:
     """The widget that has a control's value: a player keeps it in its slider."""
     return control.children[0] if isinstance(control, widgets.Box) else control
+
+
+def value_of(control: Any) -> Any:
+    value = _holder(control).value
+    return None if value is _NONE else value
 
 
 def live(draw: Draw, *data: Any, **controls: Any) -> Live:

@@ -16,7 +16,7 @@ from ..io import load
 from ..io._write import clean_name, write
 from ..qrs import detect_qrs
 from ..recording import Recording, summary
-from ._live import Live, alarm, choice, look, slider
+from ._live import Live, alarm, choice, look, slider, value_of
 from ._style import Picture
 from ._traces import plot
 
@@ -109,7 +109,7 @@ class Workbench(Live):
             raise ValueError("Type the rate as a plain number, such as 360.") from None
         if lead.lower() == "all":
             raise ValueError("Choose one lead here. ecgbw.clean corrects all of them at once.")
-        settings = {key: field.value for key, field in self.reading.items()}
+        settings = {key: value_of(field) for key, field in self.reading.items()}
         chosen = int(lead) if lead.isdecimal() else lead or None
         return load(self._uploaded.get(name, name or "sample"), lead=chosen, fs=fs, **settings)
 
