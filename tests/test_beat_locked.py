@@ -124,3 +124,9 @@ def test_a_readers_function_is_ranked_like_the_books_own(on, request):
     assert set(ecgbw.METHODS) < set(table.index) and table.index[0] == "beat_locked"
     with pytest.raises(ValueError, match="another name"):
         experiments.compare(on=on, median=print)
+
+
+def test_a_t_wave_at_the_very_start_is_not_taken_for_wander():
+    made = simulate.ecg(20)
+    x = made.signal[made.beats[1] + 30 :]
+    assert np.abs(estimate_baseline(x, FS)[:FS]).max() < 0.05

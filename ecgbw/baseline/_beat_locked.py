@@ -62,7 +62,8 @@ def _fit(
         known = table.collect(rows * rest) + pauses * (coarse - guess)
         baseline = smooth(known + weights * guess, weights, stiffness(min(hertz, limit)))
 
-    # Now weigh each sample by how well it can be foretold, and let the curve bend where it must.
+    # Now weigh each sample by how well it can be foretold. Before any misfit is seen we doubt it
+    # by 1.5 % of the QRS height, by 15 % of its template, and wholly if its beat has no kin.
     lonely = 0.6 * (beats / (1 + table.kin.count[:, None])) ** 2
     doubt = (0.015 * table.kin.size[:, None]) ** 2 + (0.15 * templates) ** 2 + lonely
     five_wide = ndimage.uniform_filter1d(np.eye(beats.shape[1]), 5, axis=0)
@@ -74,6 +75,7 @@ def _fit(
             variance, idle = np.full_like(variance, np.median(variance)), np.median(variance)
         rows, pauses = table.own / (2 * variance), table.free / (2 * idle)
         weights = table.collect(rows) + pauses
+        # Let the curve bend about twice as much as it has bent nearby, within its two limits.
         bending = 4 * _blur(np.pad(np.diff(baseline, 2), 1, "edge") ** 2, 0.75, fs)
         usual = _blur(weights, 1.25, fs)
         softest, stiffest = (2, 2) if without == "adaptation" else (limit, min(STIFFEST, limit))
@@ -91,16 +93,14 @@ def _confidence(
     grid = np.arange(len(known)) * stride
     nearest = np.searchsorted((beats[1:] + beats[:-1]) / 2, grid[::2])
     modelled = np.minimum(kin / 1.5, 1)[nearest] * (abs(grid[::2] - beats[nearest]) < 1.2 * fs)
-    share = _blur(modelled * known[::2], 2.5, rate / 2) / (
-        _blur(known[::2].astype(float), 2.5, rate / 2) + 1e-6
-    )
+    good, seen = (_blur(v * known[::2], 2.5, rate / 2) for v in (modelled, np.ones(len(safe))))
+    share = good / (seen + 1e-6)
     # Flutter waves are alike too, but an ECG's slope comes in bursts. The squared mean of |slope|
     # over its mean square is 0.81 for a sine, 0.64 for noise, and seldom above 0.4 for beats.
     level = x[::stride] - from_blocks(safe, 2)[: len(known)]
     slope = np.abs(np.diff(level, prepend=level[0])) * known
-    evenness = _blur(slope, 1.2, rate) ** 2 / (
-        _blur(slope**2, 1.2, rate) + 1e-12 * np.ptp(level) ** 2
-    )
+    mean, mean_square = _blur(slope, 1.2, rate), _blur(slope**2, 1.2, rate)
+    evenness = mean**2 / (mean_square + 1e-12 * np.ptp(level) ** 2)
     return np.clip((share - 0.15) / 0.3, 0, 1) * np.clip((0.54 - evenness[::2]) / 0.12, 0, 1)
 
 

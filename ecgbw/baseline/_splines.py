@@ -67,4 +67,5 @@ def onset_spline(
     seconds before each beat, and its mean as the level. With no beats the baseline is the mean.
     """
     knots, half = onsets(x, fs, search), odd_samples(0.02, fs) // 2
-    return _through(knots, around(x, knots, half, half).mean(axis=1), len(x))
+    curve = _through(knots, around(x, knots, half, half).mean(axis=1), len(x))
+    return np.clip(curve, x.min(), x.max())  # a spline can swing wide across a long pause

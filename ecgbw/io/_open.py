@@ -36,12 +36,12 @@ def channels_of(source: str, reading: Reading) -> list[Channel]:
 
 
 def _read_file(path: Path, reading: Reading) -> list[Channel]:
-    from . import _arrays, _table  # these bring in pandas, which is slow to import
+    from . import _arrays, _text  # these bring in pandas, which is slow to import
 
     size = path.stat().st_size
     if size == 0:
         raise Unreadable("it is empty. Check that the export finished.")
     check_size(size, MAX_BYTES, "bytes")
     readers = {".edf": _edf.read, ".mat": _arrays.read_mat, ".npy": _arrays.read_npy}
-    readers |= {".xlsx": _table.read_xlsx, ".xlsm": _table.read_xlsx}
-    return readers.get(path.suffix.lower(), _table.read_text)(path, reading)
+    readers |= {".xlsx": _text.read_xlsx, ".xlsm": _text.read_xlsx}
+    return readers.get(path.suffix.lower(), _text.read_text)(path, reading)

@@ -1,78 +1,23 @@
-"""The one reader for tables: delimited text, and spreadsheets by way of text."""
+"""The one reader for tables: lines of text in, channels out."""
 
-import codecs
 import csv
-import datetime
 import io
 import re
-import warnings
-import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from ..recording import Indices, Signal
 from . import _cells, _columns, _layout, _names, _preamble
-from ._channel import MAX_BYTES, MAX_SAMPLES, Channel, Reading, Unreadable, check_size
+from ._channel import MAX_SAMPLES, Channel, Reading, Unreadable, check_size
 
 HEAD, CHUNK = 2000, 500_000  # lines
 MAX_COLUMNS = 1000
 Line = tuple[int, str]  # its number, from 1, and its text
-_EMPTY = " \t;,|\n\r\x00\x1a\u00a0"
-
-
-def _encoding(start: bytes) -> str:
-    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    for name, zeros, others in (("le", start[1::2], start[::2]), ("be", start[::2], start[1::2])):
-        if zeros.count(0) > 0.9 * len(zeros) and not others.count(0):
-            return f"utf-16-{name}"
-    if re.search(rb"[\x00-\x08]", start.rstrip(b"\x00")):
-        raise Unreadable(
-            "it is neither text nor a format that can be read (WFDB, EDF, .mat, .npy, .xlsx). "
-            "A WFDB signal file needs its .hea beside it. Anything else, export as CSV."
-        )
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8-sig"
-
-
-def read_text(path: Path, reading: Reading) -> list[Channel]:
-    with open(path, "rb") as file:
-        encoding = _encoding(file.read(2**16))
-    reading.notes.append(f"text in {encoding.removesuffix('-sig')}")
-    with open(path, encoding=encoding, errors="replace") as file:
-        return _read(iter(lambda: file.readline(2**20), ""), "line", reading)
-
-
-def _as_text(value: object) -> str:
-    if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(value.total_seconds(), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
-    return "" if value is None else re.sub(r'[\s;"]', " ", str(value))
-
-
-def read_xlsx(path: Path, reading: Reading) -> list[Channel]:
-    """The first sheet that is no mere summary beside a far longer one."""
-    import openpyxl
-
-    with zipfile.ZipFile(path) as archive:
-        check_size(sum(f.file_size for f in archive.infolist()), MAX_BYTES // 8, "bytes unpacked")
-    with open(path, "rb") as file, warnings.catch_warnings(action="ignore", category=UserWarning):
-        sheets = []
-        for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
-            sheet.reset_dimensions()  # some programs record them wrongly
-            sheets.append([";".join(map(_as_text, row)) + ";\n" for row in sheet.values])
-    lengths = [sum(bool(line.strip(_EMPTY)) for line in lines) for lines in sheets]
-    chosen = next(i for i, length in enumerate(lengths) if length >= max(lengths) / 10)
-    reading.notes.append(f"sheet {chosen + 1} of {len(sheets)}")
-    return _read(sheets[chosen], "row", reading)
+EMPTY = " \t;,|\n\r\x00\x1a\u00a0"
 
 
 def _is_comment(text: str) -> bool:
@@ -98,7 +43,7 @@ def _is_unfinished(lines: list[str], decimal: str) -> bool:
 
     def pattern(line: str) -> str:
         places = re.sub(rf"(?<=\d[{decimal}])\d+", lambda found: "f" * len(found[0]), line)
-        return re.sub(r"\d+", "9", re.sub(r"[-+ ]", "", places)).rstrip(_EMPTY)
+        return re.sub(r"\d+", "9", re.sub(r"[-+ ]", "", places)).rstrip(EMPTY)
 
     *others, last = map(pattern, lines)
     shorter = all(other.startswith(last) and other != last for other in others)
@@ -150,7 +95,7 @@ def _parse(
 def _filled(texts: Iterable[str], hollow: list[int]) -> Iterator[Line]:
     """The lines that hold anything. The numbers of those with only separators go to `hollow`."""
     for number, text in enumerate(texts, 1):
-        if text.strip(_EMPTY):
+        if text.strip(EMPTY):
             yield number, text
         elif text.strip(" \r\n\x00\x1a"):
             hollow.append(number)
@@ -178,7 +123,8 @@ def _unlabelled(head: list[Line], lines: Iterator[Line]) -> tuple[list[Line], It
     return [*head[:first], header, *islice(bare, HEAD)], bare
 
 
-def _read(texts: Iterable[str], row: str, reading: Reading) -> list[Channel]:
+def read(texts: Iterable[str], row: str, reading: Reading) -> list[Channel]:
+    """The channels in the lines `texts`. Messages call a line a `row`."""
     hollow: list[int] = []
     lines = _filled(texts, hollow)
     head, lines = _unlabelled(list(islice(lines, HEAD)), lines)
