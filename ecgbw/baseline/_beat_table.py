@@ -45,10 +45,8 @@ class BeatTable:
         self._samples = x.take(at, mode="clip")
         self._cells = np.clip(at // step, 0, self._points - 1)
         self._offsets = (at - step * self._cells - (step - 1) / 2) / step
-        # Just after the start, or a gap, may come the T wave of a beat that was never seen.
-        lost, reach = missing[::step], round(0.5 * fs / step)
-        unsure = np.convolve(np.append(True, lost[1:]), np.ones(reach))[: len(lost)] > 0
-        self.free = (self.collect(self.own) == 0) * np.select([lost, unsure], [1e-6, 0.1], 1)
+        self.free = np.where(missing[::step], 1e-6, self.collect(self.own) == 0)
+        self.free[: round(0.5 * fs / step)] *= 0.1  # here may lie the T wave of an unseen beat
 
         offsets = np.round(np.arange(-0.184, 0.1, 0.008) * fs).astype(np.int64)
         windows = x.take(beats[:, None] + offsets, mode="clip")

@@ -68,4 +68,5 @@ def onset_spline(
     """
     knots, half = onsets(x, fs, search), odd_samples(0.02, fs) // 2
     curve = _through(knots, around(x, knots, half, half).mean(axis=1), len(x))
-    return np.clip(curve, x.min(), x.max())  # a spline can swing wide across a long pause
+    room = np.ptp(x) / 2  # across a long pause a spline can swing many times the signal's range
+    return np.clip(curve, x.min() - room, x.max() + room)
