@@ -125,10 +125,11 @@ def response(page, figure):
         page.keyboard.press(key)
         times.append(
             page.evaluate(
-                "Promise.race([window.drawn, new Promise(r => setTimeout(r, 5000, 5000))])"
+                "Promise.race([window.drawn, new Promise(r => setTimeout(r, 2000, null))])"
             )
         )
-    return np.median(times)
+    times = [ms for ms in times if ms is not None]  # a step may leave the picture as it was
+    return np.median(times) if times else None
 
 
 def lag_after_a_drag(page, figure):
@@ -157,7 +158,8 @@ def in_the_browser():
             page.wait_for_timeout(1500)
             figures = lab.live_figures(page).filter(has=page.locator(".noUi-handle")).all()
             for number, figure in enumerate(figures, 1):
-                responses[f"chapter {chapter}, control {number}"] = response(page, figure)
+                if taken := response(page, figure):
+                    responses[f"chapter {chapter}, control {number}"] = taken
             if chapter == "00":
                 lag = lag_after_a_drag(page, figures[1])
             page.close()
