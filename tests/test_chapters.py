@@ -13,6 +13,7 @@ every_chapter = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path
 DRIVER = (Path(__file__).parent / "drive.py").read_text(encoding="utf-8") + "\ndrive_all()"
 # Controls that act only together with another, which starts switched off.
 MAY_BE_IDLE = {"scope", "basis", "its size (mV RMS)", "its frequency (Hz)"}
+MAY_BE_IDLE |= {"maximum over"}  # on the simulated stand-in, where all beats are of one height
 
 
 def tagged(cell, tag):

@@ -345,7 +345,7 @@ def test_nothing_personal_is_taken_from_a_preamble(read, body, last):
 )
 def test_xlsx(tmp_path, times):
     book = openpyxl.Workbook()
-    book.active.append(["Notes on the session"])
+    book.active.append(["Notes"])
     sheet = book.create_sheet()
     for row in [["Lab 3"], [], [None, "Time", "ECG (µV)"], *zip([None] * len(X), times, 1000 * X)]:
         sheet.append(row)
