@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
-from scipy import signal
+from scipy import ndimage, signal
 
 from .recording import Indices, Signal
 
@@ -43,6 +43,11 @@ def from_blocks(means: Signal, step: int) -> Signal:
     shares = np.array([np.maximum(-offsets, 0), 1 - np.abs(offsets), np.maximum(offsets, 0)])
     padded = np.pad(means, 1, mode="reflect", reflect_type="odd")
     return (np.column_stack([padded[:-2], means, padded[2:]]) @ shares).ravel()
+
+
+def running_median(x: Signal, half: int) -> Signal:
+    """The median of the samples within `half` of each. The ends of `x` are mirrored."""
+    return ndimage.median_filter(np.pad(x, half, mode="reflect"), 2 * half + 1)[half:][: len(x)]
 
 
 def boxcar(x: Signal, width: int) -> Signal:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import ndimage
 
-from .._dsp import centred_fir, odd_samples
+from .._dsp import centred_fir, odd_samples, running_median
 from .._rules import Usual
 from ..recording import Signal
 from ._front import method
@@ -33,8 +33,7 @@ def median(
     The `first` window, in seconds, takes out P and QRS; the `second` takes out the T wave.
     """
     for window in (first, second):
-        half = odd_samples(window, fs) // 2
-        x = ndimage.median_filter(np.pad(x, half, mode="reflect"), 2 * half + 1)[half:-half]
+        x = running_median(x, odd_samples(window, fs) // 2)
     return x
 
 

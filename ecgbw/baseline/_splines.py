@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 from scipy import interpolate, ndimage
 
-from .._dsp import around, odd_samples
+from .._dsp import around, odd_samples, running_median
 from .._rules import Usual
 from ..qrs import detect_qrs
 from ..recording import Indices, Signal
@@ -41,8 +41,7 @@ def spline(
         A knot's level is the median over this many seconds around it.
     """
     knots, half = np.arange(0, len(x), max(round(spacing * fs), 1)), round(window * fs / 2)
-    levels = ndimage.median_filter(np.pad(x, half, mode="reflect"), 2 * half + 1)[knots + half]
-    return _through(knots, levels, len(x))
+    return _through(knots, running_median(x, half)[knots], len(x))
 
 
 def onsets(x: Signal, fs: float, search: float = 0.1) -> Indices:
