@@ -1,37 +1,65 @@
 PYTHON ?= python3
 BIN := .venv/bin
-READY := .venv/installed
+# Each of these marks what .venv holds: a reader's needs, the site's tools, and the test tools.
+READER := .venv/installed-reader
+SITE := .venv/installed-site
+DEV := .venv/installed
+KATEX := tools/site/node_modules/katex/package.json
 PYTEST := ECGBW_OFFLINE=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest
 
-.PHONY: lab test test-offline test-slow lint notebooks bench
+.PHONY: lab site test test-offline test-slow test-oldest test-site lint notebooks bench
 
-lab: $(READY)  ## open the workbook in JupyterLab
+lab: $(READER)  ## open the workbook in JupyterLab
 	$(BIN)/python -m jupyterlab --LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb \
 		$$([ "$$(id -u)" = 0 ] && echo --allow-root) $(LAB_FLAGS)
 
-test: $(READY)  ## the module's tests, every notebook, every control and every solution
-	$(PYTEST) -n 2 --dist loadscope --nbval-lax -m "not slow" tests notebooks
+site: $(SITE) $(KATEX)  ## the book and the docs as static pages, in build/site
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tools.site
 
-test-offline: $(READY)  ## the notebooks again, with no recordings at all
+test: $(DEV)  ## the module's tests, every notebook, every control and every solution
+	$(PYTEST) -n 2 --dist loadscope --nbval-lax -m "not slow and not site" tests notebooks
+
+test-offline: $(DEV)  ## the notebooks again, with no recordings at all
 	empty=$$(mktemp -d) && ECGBW_DATA=$$empty $(PYTEST) -n 2 --dist loadscope --nbval-lax \
 		notebooks tests/test_chapters.py && rmdir $$empty
 
-test-slow: $(READY)  ## a real browser, fresh installs, and the result tables computed anew
+test-slow: $(DEV)  ## a real browser, fresh installs, and the result tables computed anew
 	$(PYTEST) -m slow tests
 
-lint: $(READY)
+test-oldest: $(DEV)  ## the chapters, the controls and the upload, on the oldest versions allowed
+	ECGBW_OFFLINE=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tools.oldest
+
+test-site: $(DEV) site  ## the site's links and size, and its controls in a browser
+	$(PYTEST) -m site tests
+
+lint: $(DEV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-notebooks: $(READY)  ## refresh the outputs saved in the notebooks
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/refresh.py
+notebooks: $(DEV)  ## refresh the outputs saved in the notebooks
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tools.refresh
 
-bench: $(READY)  ## measure the speed, beside the rivals
-	ECGBW_OFFLINE=1 $(BIN)/python tests/bench.py
+bench: $(DEV)  ## measure the speed, beside the rivals
+	ECGBW_OFFLINE=1 $(BIN)/python -m tools.bench
 
-$(READY): pyproject.toml
+$(BIN)/python:
 	$(PYTHON) -c "import sys; sys.exit('ecgbw needs Python 3.11 or later.' if sys.version_info < (3, 11) else 0)"
 	$(PYTHON) -m venv .venv
+
+$(READER): pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --editable .
+	touch $@
+
+$(SITE): pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --editable ".[site]"
+	touch $@ $(READER)
+
+$(DEV): pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --editable ".[dev]"
+	touch $@ $(READER)
+
+$(KATEX): tools/site/package.json
+	@command -v npm >/dev/null || { echo "The site needs Node.js and npm, for KaTeX."; exit 1; }
+	npm install --prefix tools/site --no-package-lock --no-audit --no-fund
 	touch $@

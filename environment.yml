@@ -3,20 +3,20 @@ name: ecgbw
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
-  - ipywidgets>=8.1.5
+  - python=3.11
+  - ipywidgets>=7.7.1
   - joblib>=1.4
   - jupyterlab>=4.3
-  - matplotlib>=3.10
-  - numpy>=2.3.2
+  - matplotlib>=3.9.2
+  - numpy>=2.1.3
   - openpyxl>=3.1
-  - pandas>=2.3
+  - pandas>=2.2.3
   - pillow>=10.1
   - platformdirs>=4.0
   - pooch>=1.8
   - pywavelets>=1.8
   - requests>=2.32.3
-  - scipy>=1.16.1
+  - scipy>=1.14.1
   - tqdm>=4.67
   - pip
   - pip:
@@ -24,6 +24,6 @@ dependencies:
       - edfio>=0.4.10
       - emd-signal>=1.6.4
       - minisom>=2.3.5
-      - sleepecg>=0.6.0
+      - sleepecg>=0.5.9
       - wfdb>=4.3.1
       - --editable .

@@ -36,6 +36,9 @@ def _reproduce(args: argparse.Namespace) -> int:
     chosen = {name: look_up(name, _TABLES, "table") for name in args.names or _TABLES}
     failed = False
     for name, compute in chosen.items():
+        if args.check and name == "speed":
+            print("speed: skipped, since times are each machine's own. `make bench` measures them.")
+            continue
         with joblib.parallel_config(n_jobs=args.jobs):
             fresh = compute()
         if args.check:

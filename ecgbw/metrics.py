@@ -46,7 +46,7 @@ def _positions(values: ArrayLike, name: str, length: float = math.inf) -> Indice
             f"{name} must be a list of sample indices inside the signal. "
             "If they are seconds, multiply them by fs and round."
         )
-    return at.astype(np.int64)
+    return at.astype(np.intp)
 
 
 def _ratio(above: float | np.floating, below: float | np.floating) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Signal = NDArray[np.float64]
-Indices = NDArray[np.int64]
+Indices = NDArray[np.intp]  # 32 bits in a 32-bit Python, where NumPy takes no wider index
 Mask = NDArray[np.bool_]
 
 

@@ -110,7 +110,7 @@ def ecg(
     wide = np.zeros(count, dtype=bool)
     if ventricular_every:
         wide[ventricular_every::ventricular_every] = True
-    beats = np.round((times - prematurity * intervals * wide) * fs).astype(np.int64)
+    beats = np.round((times - prematurity * intervals * wide) * fs).astype(np.intp)
     level = np.full(count, float(st))
     if episode:
         growth = np.clip((times - episode[0]) / rise, 0, 1)

@@ -1,12 +1,12 @@
 """The workbook as a reader meets it: in JupyterLab, in Chromium."""
 
-import lab
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 import ecgbw
 from ecgbw import simulate
+from tools import lab
 
 pytestmark = [
     pytest.mark.slow,

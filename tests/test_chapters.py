@@ -7,10 +7,12 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from refresh import NOTEBOOKS, STAND_IN, WIDGET, execute
+
+from tools import drive
+from tools.refresh import NOTEBOOKS, STAND_IN, WIDGET, execute
 
 every_chapter = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-DRIVER = (Path(__file__).parent / "drive.py").read_text(encoding="utf-8") + "\ndrive_all()"
+DRIVER = Path(drive.__file__).read_text(encoding="utf-8") + "\ndrive_all()"
 # Controls that act only together with another, which starts switched off.
 MAY_BE_IDLE = {"scope", "basis", "its size (mV RMS)", "its frequency (Hz)"}
 MAY_BE_IDLE |= {"maximum over"}  # on the simulated stand-in, where all beats are of one height

@@ -21,7 +21,7 @@ def test_known_beats_are_found_at_any_rate(name, fs):
     if name == "template":
         x = remove_baseline(x, fs, "gradient", window=0.2)
     found = detect_qrs(x, fs, name)
-    assert found.dtype == np.int64 and (np.diff(found) > 0).all()
+    assert found.dtype == np.intp and (np.diff(found) > 0).all()
     assert match_beats(made.beats, found, fs, tolerance=0.03).der == 0
 
 

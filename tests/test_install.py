@@ -7,9 +7,9 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from refresh import NOTEBOOKS
 
 from ecgbw.cli import main
+from tools.refresh import NOTEBOOKS
 
 ROOT = Path(__file__).parents[1]
 

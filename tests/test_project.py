@@ -9,7 +9,6 @@ from pathlib import Path
 
 import nbformat
 import yaml
-from refresh import NOTEBOOKS
 
 import ecgbw
 from ecgbw import experiments, metrics, show, simulate, steps
@@ -18,6 +17,7 @@ from ecgbw.cli import main
 from ecgbw.experiments._records import EVERYTHING
 from ecgbw.qrs import _DETECTORS
 from ecgbw.show._explorer import RECORDS
+from tools.refresh import NOTEBOOKS
 
 ROOT = Path(__file__).parents[1]
 
@@ -25,7 +25,7 @@ ROOT = Path(__file__).parents[1]
 def test_environment_yml_matches_pyproject():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    extras = {"pip", "--editable .", f"python{project['requires-python']}"}
+    extras = {"pip", "--editable .", "python" + project["requires-python"].lstrip(">")}
     assert {*conda, *pip["pip"]} == {*project["dependencies"], *extras}
     assert all(">=" in dependency for dependency in project["dependencies"])
 

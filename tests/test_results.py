@@ -8,7 +8,7 @@ from ecgbw.experiments import _TABLES, _saved
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", _TABLES)
+@pytest.mark.parametrize("name", [name for name in _TABLES if name != "speed"])
 def test_the_saved_table_is_what_the_code_computes(physionet, name):
     assert main(["reproduce", "--check", name]) == 0
 
@@ -22,3 +22,10 @@ def test_reproduce_writes_a_table_and_notices_a_change(tmp_path, monkeypatch, ca
     assert main(["reproduce", "--check", "toy"]) == 1
     report = capsys.readouterr().out
     assert "line 2, fn: saved 3, computed 4" in report and "computed 30.2" in report
+
+
+def test_the_check_says_that_it_skips_the_times(monkeypatch, capsys):
+    monkeypatch.setitem(_TABLES, "speed", lambda: pytest.fail("there is nothing to compare"))
+    assert main(["reproduce", "--check", "speed"]) == 0
+    said = capsys.readouterr().out
+    assert "speed: skipped" in said and "as saved" not in said

@@ -132,7 +132,8 @@ def test_clean_corrects_the_leads_together_and_draws_the_sheet(tmp_path, capsys)
 def test_the_workbench_draws_on_all_leads(tmp_path):
     ecgbw.save(ecgbw.Recording(wandering(), FS, "mV", NAMES), tmp_path / "raw.csv")
     bench = show.workbench(str(tmp_path / "raw.csv"))
-    bench.lead.value = "V3"
+    bench.lead.label = "V3"
     x = ecgbw.load(tmp_path / "raw.csv", lead="all").signal
     expected = ecgbw.estimate_baseline(x, FS, joint=True)[:, V3]
-    assert np.allclose(bench._baseline("beat_locked"), expected, atol=1e-6)
+    shown = bench.study.baseline(bench.view.recipe, slice(0, len(x)), bench.view.column)
+    assert np.allclose(shown, expected, atol=1e-6)

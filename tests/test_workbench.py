@@ -1,44 +1,75 @@
-"""The controls of chapter 08 that open and save; test_chapters.py drives the others."""
+"""Chapter 08's workbench, without a browser. test_chapters.py drives its controls on the sample."""
 
-import base64
 import re
 import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import ecgbw
 from ecgbw import show, simulate
-from ecgbw.show import _upload
+from ecgbw.show._strip import INNER, LEFT
+from ecgbw.show._style import WIDTH
+from ecgbw.show._workbench import _download, _study, _upload, _view
+from ecgbw.show._workbench._overview import overview, wander_size
 
-X = simulate.ecg(12, 250).signal + 0.5
+FS = 250
+X = simulate.ecg(12, FS).signal + 0.5
 
 
 def upload(bench, *paths, sizes=None):
     """Play the browser's part."""
-    asked = []
-    bench.upload.send = asked.append
+    asked, button = [], bench.opener.upload
+    button.send = asked.append
     sizes = sizes or [path.stat().st_size for path in paths]
     files = [{"name": path.name, "size": size} for path, size in zip(paths, sizes)]
-    bench.upload._receive(None, {"ticket": 1, "files": files}, [])
+    button._receive(None, {"ticket": 1, "files": files}, [])
     while asked:
-        assert bench.record is None and bench.link.value == ""
+        assert bench.study is None and bench.saver.download.path is None
         want = asked.pop()
         piece = paths[want["file"]].read_bytes()[want["start"] : want["stop"]]
-        bench.upload._receive(None, {"ticket": want["ticket"]}, [piece])
+        button._receive(None, {"ticket": want["ticket"]}, [piece])
+
+
+def download(bench, button, folder):
+    """Likewise."""
+    sent, widget, content = [], bench.saver.download, b""
+    widget.send = lambda message, buffers=(): sent.append((message, buffers))
+    button.click()
+    offer, start = sent[-1][0]["offer"], 0
+    while start is not None:
+        widget._receive(None, {"view": 1, "offer": offer, "start": start}, [])
+        message, (piece,) = sent[-1]
+        content, start = content + piece, message["next"]
+    (folder / message["name"]).write_bytes(content)
+    return folder / message["name"]
+
+
+@pytest.fixture(scope="module")
+def three_leads(tmp_path_factory):
+    """Ten minutes with breathing beside them, a gap in one lead and another in all."""
+    heart, path = simulate.ecg(600, FS), tmp_path_factory.mktemp("files") / "it's mine.csv"
+    wander = simulate.wander("breathing", 600, FS)
+    i, ii = heart.signal + wander, 0.6 * np.roll(heart.signal, 2) - wander
+    leads = pd.DataFrame({"Resp": wander, "I (mV)": i, "II (mV)": ii, "III (mV)": ii - i})
+    leads.iloc[5000:5400, 2] = leads.iloc[20_000:21_000] = np.nan
+    leads.insert(0, "time (s)", np.arange(len(i)) / FS)
+    leads.to_csv(path, index=False, float_format="%.4f")
+    return str(path)
 
 
 def test_an_upload_that_fails_withdraws_the_old_file_and_blocks_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(_upload, "PIECE", 1000)
-    ecgbw.save(ecgbw.Recording(X, 250, "mV", "II"), path := tmp_path / "a.csv")
+    ecgbw.save(ecgbw.Recording(X, FS, "mV", "II"), path := tmp_path / "a.csv")
     bench = show.workbench()
     for size, message in ((201 * 2**20, "at most 200 MB"), (10**6, "could not read")):
-        bench.prepare.click()
-        assert "Download" in bench.link.value
+        bench.saver.leads.click()
+        assert bench.saver.download.path
         upload(bench, path, sizes=[size])
-        assert message in bench.report.value and bench.record is None and not bench.link.value
+        assert message in bench.report.value and not (bench.study or bench.saver.download.path)
         upload(bench, path)
-        assert np.allclose(bench.record.signal, X)
+        assert np.allclose(bench.study.leads[:, 0], X)
 
 
 def test_a_file_that_needs_help_gets_it_and_the_next_file_starts_afresh(tmp_path):
@@ -46,41 +77,201 @@ def test_a_file_that_needs_help_gets_it_and_the_next_file_starts_afresh(tmp_path
     ecgbw.save(ecgbw.Recording(X, 500, "mV", "II"), tmp_path / "pair.hea")
     bench = show.workbench()
     upload(bench, tmp_path / "bare.txt")
-    assert "sampling rate" in bench.report.value and bench.image.layout.visibility == "hidden"
+    assert "sampling rate" in bench.report.value and bench.image.layout.display == "none"
+    assert bench.opener.details.selected_index == 0
     assert str(tmp_path.parent.parent) not in bench.report.value
-    bench.prepare.click()
-    assert "No recording" in bench.link.value
-    bench.fs.value, bench.reading["unit"].value = "250", "V"
-    assert bench.problem is None and np.allclose(bench.record.signal, 1000 * X)
+    bench.saver.leads.click()
+    assert bench.saver.download.path is None
+    bench.opener.fs.value, bench.opener.lists["unit"].value = "250", "V"
+    assert bench.problem is None and np.allclose(bench.study.leads[:, 0], 1000 * X)
+    assert 'load("bare.txt", fs=250.0, unit="V")' in bench.python
     upload(bench, tmp_path / "pair.dat", tmp_path / "pair.hea")
-    assert bench.record.fs == 500 and np.allclose(bench.record.signal, X, atol=1e-4)
+    assert bench.study.fs == 500 and np.allclose(bench.study.leads[:, 0], X, atol=1e-4)
 
 
 def test_every_way_of_reading_gives_a_figure_or_a_message(tmp_path):
-    ecgbw.save(ecgbw.Recording(X, 250, "mV", "II"), tmp_path / "a.csv")
+    ecgbw.save(ecgbw.Recording(X, FS, "mV", "II"), tmp_path / "a.csv")
     bench = show.workbench(str(tmp_path / "a.csv"))
-    for field in bench.reading.values():
+    for field in bench.opener.lists.values():
         for index in reversed(range(len(field.options))):
             field.index = index
             assert field.index == index
             assert (bench.problem is None) == ("Read as" in bench.report.value)
-    for field, text, message in ((bench.lead, "V9", "no lead"), (bench.fs, "x", "plain number")):
-        field.value = text
-        assert message in bench.report.value
+    for field in (bench.opener.fs, bench.opener.heart_rate):
+        for text, message in (("x", "plain number"), ("-3", "positive|usable")):
+            field.value = text
+            assert re.search(message, bench.report.value) and bench.study is None
         field.value = ""
     assert bench.problem is None
 
 
+def test_the_list_has_every_signal_and_one_that_is_no_ecg_can_be_read(three_leads):
+    bench = show.workbench(three_leads)
+    assert [name for name, _ in bench.lead.options] == ["Resp", "I", "II", "III", "all ECG leads"]
+    assert bench.lead.label == "I"
+    first = bench.study
+    bench.lead.label = "III"
+    assert bench.study is first and bench.view.column == 2
+    bench.position.value, bench.lead.label = 100, "Resp"
+    assert bench.study.record.leads == ("Resp",) and bench.view.span == (95, 105)
+    bench.lead.label = "all ECG leads"
+    assert bench.study.record.leads == ("I", "II", "III") and bench.view.column is None
+
+
+def test_a_file_with_no_ecg_by_name_offers_its_signals(tmp_path):
+    table = pd.DataFrame({"time (s)": np.arange(len(X)) / FS, "Resp": 0 * X, "EMG": X})
+    table.to_csv(tmp_path / "odd.csv", index=False)
+    bench = show.workbench(str(tmp_path / "odd.csv"))
+    assert "none of its signals" in bench.report.value and bench.lead.value is None
+    bench.lead.label = "EMG"
+    assert bench.problem is None and np.allclose(bench.study.leads[:, 0], X)
+
+
+def test_leads_that_do_not_fit_together_open_one_at_a_time(tmp_path):
+    table = pd.DataFrame({"time (s)": np.arange(len(X)) / FS, "I (mV)": X, "II": 200 * X})
+    table.to_csv(tmp_path / "odd.csv", index=False)
+    with pytest.raises(ValueError, match="only some have a unit"):
+        ecgbw.load(tmp_path / "odd.csv", lead="all")
+    bench = show.workbench(str(tmp_path / "odd.csv"))
+    for name, unit in (("II", "unknown"), ("I", "mV")):
+        bench.lead.label = name
+        assert (bench.study.record.leads, bench.study.record.unit) == ((name,), unit)
+
+
+@pytest.mark.parametrize("long", [False, True])
+@pytest.mark.parametrize("lead", ["II", "all ECG leads", "Resp"])
+@pytest.mark.parametrize("method", ["beat_locked", "median"])
+def test_the_python_repeats_what_is_on_screen(three_leads, monkeypatch, long, lead, method):
+    monkeypatch.setattr(_study, "WHOLE", 1000 if long else _study.WHOLE)
+    bench = show.workbench(three_leads)
+    bench.lead.label, bench.controls["method"].value, bench.position.value = lead, method, 361.3
+    bench.controls["_limit" if method == "beat_locked" else "_second"].value = 0.9
+    assert ("a stretch around" in bench.python) == long
+
+    *steps, last = re.split(r"\n(?=show\.plot)", bench.python)
+    exec(steps[0], names := {})
+    theirs, (ours, _) = eval(last, names), _view.picture_of(bench.study, bench.view)
+    assert len(ours.axes) == len(theirs.axes) == 3
+    for shown, repeated in zip(ours.axes, theirs.axes):
+        assert shown.get_xlim() == repeated.get_xlim() == (356.3, 366.3)
+        assert len(shown.lines) == len(repeated.lines)
+        for one, other in zip(shown.lines, repeated.lines):
+            inside = [
+                xy[abs(xy[:, 0] - 361.3) < 4.99] for xy in (one.get_xydata(), other.get_xydata())
+            ]
+            assert np.allclose(*inside, rtol=0, atol=1e-9)
+
+
+def test_a_stretch_of_a_long_recording_is_corrected_much_as_the_whole_is(three_leads, monkeypatch):
+    monkeypatch.setattr(_study, "WHOLE", 1000)
+    bench = show.workbench(three_leads)
+    study, recipe = bench.study, bench.view.recipe
+    stretch = study.stretch(240, 250)  # as near to the stretch's end as a window comes
+    part = study.baseline(recipe, stretch, 0)[240 * FS - stretch.start :][: 10 * FS]
+    whole = ecgbw.estimate_baseline(study.leads, FS, joint=True)[240 * FS : 250 * FS, 0]
+    assert stretch.stop - stretch.start < len(study.leads) / 2
+    assert abs(part - whole).max() < 0.01
+
+
+def test_a_click_on_the_overview_goes_there_and_the_buttons_turn_the_page(three_leads):
+    bench = show.workbench(three_leads)
+    for across, span in (((LEFT + INNER / 4) / WIDTH, (145, 155)), (1, (590, 600)), (0, (0, 10))):
+        bench.overview._receive(None, {"across": across}, [])
+        assert bench.view.span == span
+    bench.later.click()
+    assert bench.view.span == (10, 20)
+    bench.window.label, seen = "one beat", []
+    for button in [bench.later] * 4 + [bench.earlier]:
+        button.click()
+        left, right = FS * np.array(bench.view.span)
+        (beat,) = np.flatnonzero((bench.study.beats >= left) & (bench.study.beats < right))
+        seen.append(beat)
+    assert list(np.diff(seen)) == [1, 1, 1, -1]
+
+
+def test_the_overview_gives_the_true_rate_and_the_true_size_of_the_wander(tmp_path):
+    x = np.concatenate([simulate.ecg(60, FS, heart_rate=r, variation=0).signal for r in (60, 90)])
+    x[60 * FS :] += simulate.wander("sine", 60, FS, rms=0.4, frequency=0.2)
+    ecgbw.save(ecgbw.Recording(x, FS, "mV"), tmp_path / "a.csv")
+    study = show.workbench(str(tmp_path / "a.csv")).study
+    axes = overview(study, [wander_size(x, FS)]).axes
+    rates, sizes = (np.interp([30, 90], *ax.lines[0].get_data()) for ax in axes)
+    assert np.allclose(rates, [60, 90], atol=1) and np.allclose(sizes, [0, 0.4], atol=0.02)
+
+
+@pytest.mark.parametrize("window", ["one beat", "2.5 s", "10 s"])
+@pytest.mark.parametrize("lead", ["II", "all ECG leads"])
+def test_the_papers_squares_are_square_and_no_trace_leaves_it(three_leads, window, lead):
+    bench = show.workbench(three_leads)
+    bench.lead.label, bench.window.label, bench.paper.value = lead, window, True
+    picture, remark = _view.picture_of(bench.study, bench.view)
+    for ax in picture.axes:
+        wide, high = np.diff(ax.transData.transform([(0, 0), (0.04, 0.1)]), axis=0)[0]
+        assert wide == pytest.approx(high) and ax.collections and not remark
+        low, top = ax.get_ylim()
+        assert all(low <= min(y) and max(y) <= top for y in (n.get_ydata() for n in ax.lines))
+
+
+def test_where_paper_would_mislead_it_says_why_there_is_none(three_leads):
+    bench = show.workbench(three_leads)
+    bench.paper.value, bench.window.label = True, "1 min"
+    assert "at most 10 s" in bench.caption.value
+    bench.window.label = "5 s"
+    for unit, words in (("unknown", "needs millivolts"), ("V", "Check the unit")):
+        bench.opener.lists["unit"].value = unit
+        assert words in bench.caption.value
+
+
+@pytest.mark.parametrize("x", [X[:150], 0 * X, np.where(np.arange(len(X)) > 300, np.nan, X)])
+def test_a_scrap_a_flat_line_and_a_long_gap_can_be_looked_at(tmp_path, x):
+    ecgbw.save(ecgbw.Recording(x, FS, "mV"), tmp_path / "a.csv")
+    bench = show.workbench(str(tmp_path / "a.csv"))
+    bench.paper.value, bench.position.value = True, bench.position.max
+    for bench.window.index in (0, 1, 8):
+        bench.later.click()
+        assert bench.problem is None
+
+
+def test_a_fast_heart_is_told_of_and_its_rate_reaches_the_beats_and_the_method(tmp_path):
+    heart = simulate.ecg(120, FS, heart_rate=70)
+    ecgbw.save(ecgbw.Recording(heart.signal, 6 * FS, "mV"), tmp_path / "rat.csv")
+    bench = show.workbench(str(tmp_path / "rat.csv"))
+    assert "box for the heart rate" in bench.report.value
+    bench.opener.heart_rate.value = "400"
+    assert abs(len(bench.study.beats) - len(heart.beats)) <= 1
+    assert bench.python.count("heart_rate=400") == 2 and "box for" not in bench.report.value
+
+
+def test_loading_shows_its_progress(three_leads, monkeypatch):
+    monkeypatch.setattr("ecgbw.show._workbench._panel.BAR_PAUSE", -1)
+    bench, shares = show.workbench(), []
+    bench.bar.observe(lambda change: shares.append(change.new), "value")
+    bench.opener.path.value = three_leads
+    assert len(shares) > 5 and shares == sorted(shares) and bench.bar.layout.display == "none"
+
+
 @pytest.mark.parametrize("suffix", [".csv", ".edf", ".hea"])
-def test_the_download_is_the_corrected_lead_and_never_a_stale_one(tmp_path, suffix):
-    bench = show.workbench()
-    bench.format.value, bench.controls["method"].value = suffix, "median"
-    bench.prepare.click()
-    name, content = re.search(r"download='(.*?)'.*base64,(.*?)'", bench.link.value).groups()
-    (tmp_path / name).write_bytes(base64.b64decode(content))
-    if name.endswith(".zip"):
-        shutil.unpack_archive(tmp_path / name, tmp_path)
-    right = ecgbw.remove_baseline(ecgbw.load("sample").signal, 360, "median")
-    assert np.allclose(ecgbw.load(tmp_path / f"sample_clean{suffix}").signal, right, atol=1e-4)
-    bench.controls["method"].value = "highpass"
-    assert bench.link.value == ""
+def test_the_download_is_every_lead_and_never_stale(three_leads, tmp_path, monkeypatch, suffix):
+    monkeypatch.setattr(_download, "PIECE", 100_000)
+    monkeypatch.setattr(_study, "WHOLE", 1000)
+    bench = show.workbench(three_leads)
+    bench.saver.format.value, bench.controls["_limit"].value = suffix, 2.0
+    path = download(bench, bench.saver.leads, tmp_path)
+    if suffix == ".hea":
+        shutil.unpack_archive(path, tmp_path)
+    raw, back = (ecgbw.load(p, lead="all") for p in (three_leads, path.with_suffix(suffix)))
+    right = ecgbw.remove_baseline(raw.signal, FS, joint=True, limit=2.0)
+    assert back.leads == raw.leads and np.allclose(back.signal, right, atol=1e-4, equal_nan=True)
+    bench.position.value = 50
+    assert bench.saver.download.path
+    bench.controls["_limit"].value = 3.0
+    assert bench.saver.download.path is None
+
+
+def test_the_beats_come_down_with_no_interval_across_a_gap(three_leads, tmp_path):
+    bench = show.workbench(three_leads)
+    table = pd.read_csv(download(bench, bench.saver.beats, tmp_path))
+    beats = ecgbw.detect_qrs(ecgbw.load(three_leads, lead="all").signal, FS)
+    assert list(table["sample"]) == list(beats) and np.allclose(table["time_s"], beats / FS)
+    assert list(np.flatnonzero(table["rr_s"].isna())) == [0, np.searchsorted(beats, 21_000)]
+    assert table["rr_s"].max() < 1.2

@@ -27,7 +27,7 @@ def neurokit_clean(x: Signal, fs: float) -> Signal:
 def neurokit_beats(x: Signal, fs: float) -> Indices:
     with warnings.catch_warnings(action="ignore"):  # it warns of empty means where it finds little
         found = _neurokit().ecg_findpeaks(neurokit_clean(x, fs), sampling_rate=fs)
-    return np.asarray(found["ECG_R_Peaks"], dtype=np.int64)
+    return np.asarray(found["ECG_R_Peaks"], dtype=np.intp)
 
 
 def sleepecg_beats(x: Signal, fs: float) -> Indices:

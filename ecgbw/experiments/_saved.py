@@ -24,7 +24,7 @@ def differences(saved: pd.DataFrame, fresh: pd.DataFrame) -> list[str]:
     if list(saved.columns) != list(fresh.columns) or len(saved) != len(fresh):
         return ["the rows or columns are not the same"]
     found = []
-    for column in saved.columns.drop("seconds", errors="ignore"):  # times are the machine's own
+    for column in saved.columns:
         old, new = saved[column], fresh[column]
         if old.dtype.kind == "f" or new.dtype.kind == "f":
             same = np.isclose(old, new, rtol=2e-3, atol=1e-3, equal_nan=True)

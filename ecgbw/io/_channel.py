@@ -49,6 +49,10 @@ class Reading:
     strict: bool = True
     notes: list[str] = field(default_factory=list)
     cleanup: ExitStack = field(default_factory=ExitStack)  # closed once the samples are read
+    signals: list[str] = field(default_factory=list)  # the names of all that the source holds
+    taken: list[int] = field(default_factory=list)  # which of them were read
+    size: int = 1  # bytes, of the file that is being parsed
+    progress: Callable[[float], None] = lambda share: None  # told how far the reading has come
 
     def scratch(self) -> Path:
         """A folder that lasts until the samples are read."""

@@ -63,6 +63,18 @@ def load(
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal={decimal!r} is no decimal mark. Give '.' or ','.")
     reading = Reading(None if fs is None else check_fs(fs), time_unit, decimal, strict)
+    return read(name, reading, lead, start, duration, unit)
+
+
+def read(
+    name: str,
+    reading: Reading,
+    lead: str | int | None,
+    start: float = 0.0,
+    duration: float | None = None,
+    unit: str | None = None,
+) -> Recording:
+    """`load`, for a caller that wants to follow the `reading` and has checked its arguments."""
     try:
         with reading.cleanup:
             return _load(name, reading, lead, start, duration, unit)
@@ -87,7 +99,9 @@ def _load(
     unit: str | None,
 ) -> Recording:
     channels = channels_of(name, reading)
+    reading.signals[:] = [channel.name for channel in channels]
     chosen = choose(channels, lead, reading)
+    reading.taken = [channels.index(channel) for channel in chosen]
     stated = chosen[0].fs
     fs = reading.fs or stated
     if not fs:
@@ -109,18 +123,20 @@ def _load(
     for column, (channel, scale) in enumerate(zip(chosen, scales)):
         with np.errstate(over="ignore", invalid="ignore"):
             np.multiply(channel.read(first, stop), scale or 1.0, out=signal[:, column])
+        reading.progress((column + 1) / len(chosen))
     reading.notes += _about_units(chosen, unit, signal[:, 0])
     if len(signal) == chosen[0].length and not np.isfinite(signal).any():
         raise Unreadable(
             f"lead {chosen[0].name!r} holds no value. Choose another with lead= (--lead)."
         )
-    beats = chosen[0].beats()
+    if (beats := chosen[0].beats()) is not None:
+        beats = (beats[(beats >= first) & (beats < stop)] - first).astype(np.intp)
     return Recording(
         signal=signal if is_all(lead) else signal[:, 0],
         fs=float(fs),
         unit="mV" if all(scales) else "unknown",
         lead=tuple(channel.name for channel in chosen) if is_all(lead) else chosen[0].name,
-        beats=None if beats is None else beats[(beats >= first) & (beats < stop)] - first,
+        beats=beats,
         source=name,
         notes=tuple(dict.fromkeys(reading.notes)),
         _files=tuple(path.absolute() for path in files_of(name)),

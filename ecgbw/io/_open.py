@@ -54,6 +54,7 @@ def _read(path: Path, reading: Reading, depth: int = 0) -> list[Channel]:
     if size == 0:
         raise Unreadable("it is empty. Check that the export finished.")
     check_bytes(size)
+    reading.size = size
     format = _signatures.format_of(path)
     if format in _archives.UNPACKERS:
         if depth == DEEPEST:

@@ -53,9 +53,7 @@ def detect_qrs(x: ArrayLike, fs: float, method: str = "rhythm", **parameters: An
     tidy, missing = zip(*(prepare(lead, fs) for lead in leads))
     live = [i for i, lead in enumerate(tidy) if np.ptp(lead) > 0]
     if not live:
-        return np.empty(0, dtype=np.int64)
+        return np.empty(0, dtype=np.intp)
     rows = np.array([tidy[i] for i in live]) if len(live) > 1 else tidy[live[0]][None]
-    beats = np.asarray(
-        detector(rows if detector is rhythm else rows[0], fs, **parameters), np.int64
-    )
+    beats = np.asarray(detector(rows if detector is rhythm else rows[0], fs, **parameters), np.intp)
     return beats[~np.all([missing[i][beats] for i in live], axis=0)]

@@ -57,4 +57,4 @@ def template(
     for peak, fits in zip(peaks, alike):
         if fits or not beats or peak - beats[-1] > T_WAVE * fs or size[peak] > size[beats[-1]]:
             beats.append(peak)
-    return np.array(beats, dtype=np.int64)
+    return np.array(beats, dtype=np.intp)

@@ -78,4 +78,4 @@ def search(
         top = ndimage.maximum_filter1d(modulus, odd_samples(window, rate))
     height = np.maximum(threshold * top, FLOOR * modulus.max())
     peaks, _ = signal.find_peaks(modulus, height=height, distance=REFRACTORY * rate)
-    return np.round(peaks * fs / rate).astype(np.int64)
+    return np.round(peaks * fs / rate).astype(np.intp)

@@ -5,9 +5,10 @@ from ._examples import available, example, examples, name_of
 from ._explorer import explorer
 from ._live import choice, live, player, slider
 from ._sheet import sheet
+from ._strip import ecg_paper
 from ._style import colour, figure
 from ._text import check, say, table, verdicts
-from ._traces import ecg_paper, overlay, plot
+from ._traces import overlay, plot
 from ._workbench import workbench
 
 __all__ = [

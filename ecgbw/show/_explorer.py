@@ -7,40 +7,18 @@ from typing import Any
 import numpy as np
 
 from .. import metrics, simulate
-from .._rules import look_up, parameters_of
-from ..baseline import METHODS, estimate_baseline
+from ..baseline import estimate_baseline
 from ..io import load
 from ..recording import Recording
 from ._examples import available, name_of
-from ._live import Live, choice, control_for, slider
+from ._live import Live, choice, slider
+from ._methods import MethodControls
 from ._style import Picture
 from ._text import say
 from ._traces import plot
 
 STRIP, MARGIN = 10, 5  # seconds shown, and seconds more that the method sees on either side
 RECORDS = ("sample", "simulation", "mitdb/101", "mitdb/108", "mitdb/203", "ludb/10")
-
-
-class MethodControls:
-    """A list of methods on a live figure, followed by the chosen one's own parameters."""
-
-    def __init__(self, method: str) -> None:
-        look_up(method, METHODS, "method")
-        self.choice = choice("method", METHODS.keys(), method)
-        self._made: dict[str, dict[str, Any]] = {}
-
-    def current(self) -> dict[str, Any]:
-        """The controls to show now. Their keys begin with "_", to clash with no others."""
-        name = self.choice.value
-        if name not in self._made:
-            made = {k: control_for(k, p) for k, p in parameters_of(METHODS[name]).items()}
-            made.pop("joint", None)  # the explorer corrects one lead
-            self._made[name] = {f"_{k}": c for k, c in made.items() if c is not None}
-        return {"method": self.choice, **self._made[name]}
-
-    @staticmethod
-    def parameters(values: dict[str, Any]) -> dict[str, Any]:
-        return {name[1:]: value for name, value in values.items()}
 
 
 def _open(source: str | Recording) -> Recording:

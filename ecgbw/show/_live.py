@@ -7,12 +7,13 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from .._rules import Parameter
+from ._stage import Stage
 from ._style import DPI, RED, WIDTH, Picture
 
 Draw = Callable[..., Picture | tuple[Picture, str]]
 
-
+WRAP = {"flex_flow": "row wrap", "max_width": "820px"}  # the layout of a board of controls
+VIEW = "application/vnd.jupyter.widget-view+json"
 _NONE = object()  # stands in for None, which to a drop-down list means "nothing is chosen"
 
 
@@ -45,19 +46,13 @@ def player(label: str, last: int, value: int = 0) -> Any:
     return widgets.HBox([step, play])
 
 
-def control_for(name: str, parameter: Parameter) -> Any:
-    """The control that suits a method's parameter; None if its signature gives no range."""
-    if parameter.choices:
-        return choice(name, parameter.choices, parameter.default)
-    usual = parameter.usual
-    if usual is None or parameter.default is None:
-        return None
-    label = f"{name} ({usual.unit})" if usual.unit else name
-    step = 1 if parameter.whole else 0.1 if usual.low >= 1 else min(usual.low or 0.01, 0.01)
-    return slider(label, parameter.default, usual.low, usual.high, step)
+def button(label: str, width: int, action: Callable[[], None]) -> Any:
+    made = widgets.Button(description=label, layout={"width": f"{width}px"})
+    made.on_click(lambda _: action())
+    return made
 
 
-def alarm(error: Exception) -> str:
+def alarm(error: Exception | str) -> str:
     return f"<b style='color:{RED}'>{html.escape(str(error))}</b>"
 
 
@@ -71,8 +66,8 @@ class Live(widgets.VBox):
     def __init__(self, draw: Draw, controls: dict[str, Any]) -> None:
         self.draw, self.controls = draw, controls
         self.problem: Exception | None = None
-        self._held = False
-        self.board = widgets.Box(layout={"flex_flow": "row wrap", "max_width": "820px"})
+        self._held, self._stage = False, Stage()
+        self.board = widgets.Box(layout=WRAP)
         self.image = widgets.Image(format="png", layout={"width": f"{WIDTH * DPI:.0f}px"})
         self.image.layout.max_width = "100%"
         self.caption = widgets.HTML(layout={"min_height": "30px"})
@@ -98,13 +93,15 @@ class Live(widgets.VBox):
         if self._held:
             return
         try:
-            drawn = self.draw(**{name: value_of(c) for name, c in self.controls.items()})
+            with self._stage.open():
+                drawn = self.draw(**{name: value_of(c) for name, c in self.controls.items()})
+            picture, text = drawn if isinstance(drawn, tuple) else (drawn, "")
+            png = self._stage.png(picture)
         except (ValueError, OSError) as error:
             self.fail(error)
             return
-        picture, text = drawn if isinstance(drawn, tuple) else (drawn, "")
         self.problem, self.image.layout.visibility = None, "visible"
-        self.image.value = picture._repr_png_()
+        self.image.value = png
         self.caption.value = html.escape(text).replace("\n", "<br>")
 
     def fail(self, error: Exception) -> None:
@@ -112,11 +109,17 @@ class Live(widgets.VBox):
         self.problem, self.image.layout.visibility = error, "hidden"
         self.caption.value = alarm(error)
 
-    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
-        # A page with no kernel, such as GitHub's, falls back on the picture.
-        still = {"image/png": bytes(self.image.value)} if self.image.value else {}
+    def still(self) -> bytes:
+        """The PNG that stands for this figure on a page with no kernel, such as GitHub's."""
+        return bytes(self.image.value)
+
+    _ipython_display_ = None  # ipywidgets 7 would display itself by this, and without the still
+
+    def _repr_mimebundle_(self, **_options: Any) -> dict[str, Any]:
+        view = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}
         plain = f"<live figure> {html.unescape(self.caption.value)}".strip()
-        return super()._repr_mimebundle_(**options) | still | {"text/plain": plain}
+        png = self.still()
+        return {VIEW: view, "text/plain": plain} | ({"image/png": png} if png else {})
 
 
 def _holder(control: Any) -> Any:

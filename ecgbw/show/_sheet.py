@@ -6,15 +6,14 @@ from .._leads import NAMES, standard_columns
 from .._rules import is_number
 from ..recording import Recording
 from ._examples import name_of
+from ._strip import SECONDS_TO_A_MILLIVOLT, ecg_paper
 from ._style import INK, WIDTH, Picture, blank
-from ._traces import ecg_paper
 
 SECONDS = 10.0  # on one sheet
 ROWS, COLUMNS = 3, 4
 ROW_HEIGHT = 3.0  # millivolts from one row's zero to the next
 MARGIN = 0.4  # seconds before the traces, for the calibration pulse
 PULSE = ([-0.36, -0.3, -0.3, -0.1, -0.1, -0.04], [0, 0, 1, 1, 0, 0])  # 1 mV for 0.2 s
-SECONDS_TO_A_MILLIVOLT = 0.4  # on paper: 25 mm a second, and 10 mm a millivolt
 LEFT, RIGHT, TOP, BOTTOM = 0.1, 0.1, 0.35, 0.5  # inches
 
 

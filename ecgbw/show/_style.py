@@ -73,14 +73,23 @@ class Picture(Figure):
     def _repr_png_(self) -> bytes:
         canvas = FigureCanvasAgg(self)
         canvas.draw()
-        pixels = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
-        png = io.BytesIO()
-        pixels.convert("RGB").save(png, "png", compress_level=3)
-        return png.getvalue()
+        return png_of(canvas)
 
 
-def blank(title: str, height: float, **options: Any) -> Picture:
-    picture = Picture(figsize=(WIDTH, height), dpi=DPI, **options)
+def png_of(canvas: FigureCanvasAgg) -> bytes:
+    pixels = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
+    return packed(pixels.convert("RGB"))
+
+
+def packed(pixels: Image.Image) -> bytes:
+    png = io.BytesIO()
+    pixels.save(png, "png", compress_level=3)  # less is no quicker, and more is hardly smaller
+    return png.getvalue()
+
+
+def blank(title: str, height: float, into: Picture | None = None, **options: Any) -> Picture:
+    picture = Picture.__new__(Picture) if into is None else into
+    Picture.__init__(picture, figsize=(WIDTH, height), dpi=DPI, **options)
     heading = picture.suptitle(title, x=0.01, y=1 - 0.06 / height, ha="left", weight="bold")
     heading.set(fontsize=10.5, parse_math=False)
     return picture

@@ -5,29 +5,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from .._dsp import around
 from ..recording import Indices, Recording, Signal
-from ._style import (
-    CYCLE,
-    INK,
-    RED,
-    WIDTH,
-    Picture,
-    blank,
-    colour,
-    figure,
-    known_colour,
-    legend_above,
-)
+from ._stage import sketch_or_picture
+from ._strip import INNER, SECONDS_TO_A_MILLIVOLT, Line, Row, Span, Strip, ecg_paper
+from ._style import CYCLE, INK, RED, Picture, blank, colour, figure, known_colour, legend_above
 
 # A label and what to draw: a signal; integers, to mark those samples on the panel's first signal;
 # a number, for a level; or a pair (seconds, values), for dots.
 Panel = Mapping[str, Any]
 
-_LEFT, _RIGHT, _TOP, _GAP, _BOTTOM = 0.75, 0.15, 0.3, 0.3, 0.45  # inches
 _CROSS = ("x", "#0072B2", "#0072B2")  # what a detector found, in every figure
 _MARKS = [("o", "none", RED), _CROSS, ("^", "none", "#009E73")]
 
@@ -41,45 +30,40 @@ def _thinned(t: Signal, y: Signal, points: int = 4000) -> tuple[Signal, Signal]:
     return np.repeat(t[starts], 2), extremes.ravel()
 
 
-def _draw(ax: Any, fs: float, panel: Panel, start: float, left: float, right: float) -> None:
-    """Draw the part of one panel that lies between two times."""
+def lines_of(fs: float, panel: Panel, start: float, left: float, right: float) -> list[Line]:
+    """The part of one panel that lies between two times. It shares no memory with the panel."""
     taken = {known_colour(label) for label in panel}
     spare = iter([c for c in CYCLE if c not in taken] * len(panel))
     marks = iter(_MARKS * len(panel))
     low, high = max(int((left - start) * fs), 0), int((right - start) * fs) + 2
     first: Any = None
+    lines = []
     for label, item in panel.items():
         values = np.asarray(item)
+        style: dict[str, Any]
         if values.ndim == 0:
-            ax.axhline(item, color=RED, linestyle="--", linewidth=1, label=label)
+            t, y = None, np.full(2, values)
+            style = {"color": RED, "ls": "--", "lw": 1}
         elif isinstance(item, tuple):
-            dots = values[:, (values[0] >= left) & (values[0] <= right)]
-            ax.plot(*dots, "o", markersize=3.5, color=known_colour(label) or RED, label=label)
+            t, y = values[:, (values[0] >= left) & (values[0] <= right)]
+            style = {"color": known_colour(label) or RED, "ls": "", "marker": "o", "ms": 3.5}
         elif values.dtype.kind == "i" and first is not None:
             at = values[(values >= low) & (values < high)]
+            t, y = start + at / fs, first[at]
             shape, face, edge = _CROSS if label.startswith("detected") else next(marks)
-            ax.plot(start + at / fs, first[at], shape, mfc=face, mec=edge, label=label)
+            style = {"ls": "", "marker": shape, "mfc": face, "mec": edge}
         else:
             seen = values[low:high]
-            t = start + (low + np.arange(len(seen))) / fs
-            width = 2.6 if label.startswith("truth") else 0.9 if first is None else 1.3
-            ink = known_colour(label) or next(spare)
-            dashes = "--" if label.startswith("control") else "-"
-            ax.plot(*_thinned(t, seen), dashes, color=ink, linewidth=width, label=label)
+            t, y = _thinned(start + (low + np.arange(len(seen))) / fs, seen)
+            style = {
+                "color": known_colour(label) or next(spare),
+                "ls": "--" if label.startswith("control") else "-",
+                "lw": 2.6 if label.startswith("truth") else 0.9 if first is None else 1.3,
+            }
             first = values if first is None else first
-
-
-def ecg_paper(ax: Any) -> None:
-    """Rule the axes as ECG paper: a small square is 40 ms by 0.1 mV, and five make a large one."""
-    (left, right), (low, high) = ax.get_xlim(), ax.get_ylim()
-    for time, volt, ink in ((0.04, 0.1, "#FBE3E0"), (0.2, 0.5, "#F0B4AC")):
-        if (right - left) / time < 300 and (high - low) / volt < 300:
-            style = {"color": ink, "linewidth": 0.6, "zorder": 0}
-            ax.vlines(time * np.arange(left // time, right / time + 1), low, high, **style)
-            ax.hlines(volt * np.arange(low // volt, high / volt + 1), left, right, **style)
-    ax.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 4, 10]))
-    ax.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 5, 10]))
-    ax.set(xlim=(left, right), ylim=(low, high))
+        columns = y.T if y.ndim > 1 else [y]  # samples × leads make a line each
+        lines += [Line(label, t, np.array(column), style) for column in columns]
+    return lines
 
 
 def plot(
@@ -91,6 +75,7 @@ def plot(
     between: tuple[float, float] | None = None,
     paper: ArrayLike | None = None,
     height: float | None = None,
+    ylim: Sequence[Span | None] | None = None,
 ) -> Picture:
     """Stack panels of signals over one time axis.
 
@@ -112,31 +97,24 @@ def plot(
         Draw on ECG paper, with true squares, from ``paper[0]`` to ``paper[1]`` millivolts.
     height
         Of each panel, in inches.
+    ylim
+        For each panel, its lowest and highest value, or None to fit what it shows.
     """
-    inner = WIDTH - _LEFT - _RIGHT
     left, right = between or (start, start + len(next(iter(panels[0].values()))) / fs)
-    limits = None if paper is None else np.asarray(paper, dtype=float)
-    if limits is not None:
-        height = inner * 0.4 * np.ptp(limits) / (right - left)
+    limits: list[Span | None] = [None] * len(panels) if ylim is None else list(ylim)
+    if len(limits) != len(panels):
+        raise ValueError(f"ylim needs a pair or None for each of the {len(panels)} panels.")
+    if paper is not None:
+        low, high = np.asarray(paper, dtype=float)
+        limits = [(low, high)] * len(panels)
+        height = INNER * SECONDS_TO_A_MILLIVOLT * abs(high - low) / (right - left)
     height = height or {1: 2.0, 2: 1.45, 3: 1.1}.get(len(panels), 0.75)
-    # Fixed margins: a layout engine would double the time to draw, and shift the axes about.
-    total = _TOP + len(panels) * (height + _GAP) + _BOTTOM
-    picture = blank(title, total)
-    for row, panel in enumerate(panels):
-        bottom = total - _TOP - (row + 1) * (height + _GAP)
-        ax = picture.add_axes((_LEFT / WIDTH, bottom / total, inner / WIDTH, height / total))
-        _draw(ax, fs, panel, start, left, right)
-        ax.set(xlim=(left, right), ylabel=unit if isinstance(unit, str) else unit[row])
-        ax.yaxis.set_major_locator(MaxNLocator(5 if height > 1 else 3, steps=[1, 2, 5, 10]))
-        ax.yaxis.set_label_coords(-0.075, 0.5)
-        if limits is not None:
-            ax.set_ylim(*limits)
-            ecg_paper(ax)
-        if row < len(panels) - 1:
-            ax.set_xticks([])
-        legend_above(ax)
-    picture.axes[-1].set_xlabel("time (s)")
-    return picture
+    units = [unit] * len(panels) if isinstance(unit, str) else list(unit)
+    rows = [
+        Row(lines_of(fs, panel, start, left, right), units[i], limits[i])
+        for i, panel in enumerate(panels)
+    ]
+    return sketch_or_picture(Strip(title, (left, right), rows, height, paper is not None))
 
 
 def overlay(
@@ -187,7 +165,8 @@ def before_and_after(raw: Recording, corrected: Recording, method: str) -> Pictu
     for ax, panel, span in zip(
         axes, 2 * panels, 2 * [(0, raw.duration)] + 2 * [(middle - 5, middle + 5)]
     ):
-        _draw(ax, raw.fs, panel, 0, *span)
+        for line in lines_of(raw.fs, panel, 0, *span):
+            line.add_to(ax)
         ax.set(xlim=span, xlabel="time (s)", ylabel=unit)
         legend_above(ax)
     return picture

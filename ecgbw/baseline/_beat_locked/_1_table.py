@@ -57,7 +57,7 @@ class BeatTable:
         self.free = np.where(missing[:, ::step], GAP_TRUST, self.collect(self.own) == 0)
         self.free[:, : round(UNSEEN_T_WAVE * fs / step)] *= UNSEEN_TRUST
 
-        self.close_up_offsets = np.round(np.arange(*CLOSE_UP) * fs).astype(np.int64)
+        self.close_up_offsets = np.round(np.arange(*CLOSE_UP) * fs).astype(np.intp)
         near = beats[:, None] + self.close_up_offsets
         self.close_ups = self.x.take(near, axis=1, mode="clip")
         self.complexes = self.close_ups[..., self.close_up_offsets >= -QRS_REACH * fs]

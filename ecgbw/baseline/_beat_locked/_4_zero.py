@@ -32,7 +32,7 @@ def _flat_spots(rows: Signal, say: Signal, offsets: Indices, fs: float) -> Indic
     slopes = np.einsum("lb,lbi->bi", say / say.sum(axis=0), slopes[..., seconds < LATEST])
     steepness = ndimage.maximum_filter1d(slopes, 3)[:, :-1]
     cost = np.maximum(steepness, FLAT_ENOUGH) - EARLINESS * seconds[: steepness.shape[1]]
-    return np.round((seconds[cost.argmin(axis=1)] - SETBACK) * fs).astype(np.int64)
+    return np.round((seconds[cost.argmin(axis=1)] - SETBACK) * fs).astype(np.intp)
 
 
 class ZeroLine:

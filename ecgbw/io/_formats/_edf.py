@@ -160,7 +160,7 @@ def read(path: Path, reading: Reading) -> list[Channel]:
             continue
         fs = each / file.seconds
         check_size(int(min(times[-1] * fs, 1e18)) + each, MAX_SAMPLES, "samples")
-        places = np.round(times * fs).astype(np.int64)
+        places = np.round(times * fs).astype(np.intp)
         length, samples = int(places[-1]) + each, partial(_samples, file, index, places)
         label = signal["label"] or f"signal {index}"
         channels.append(

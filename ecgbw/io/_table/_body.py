@@ -42,7 +42,7 @@ class Body:
         self._blocks: list[tuple[int, int, Indices]] = []  # first row, first line, lines not rows
         self._hollow: list[Indices] = []  # for each line of empty cells, the row that follows it
         self._dates = _stamps.Dates()
-        self._skipped = self._counts_row = 0
+        self._skipped = self._counts_row = self._characters = 0
 
     def read(self, blocks: Iterable[str]) -> None:
         waiting: deque[Future[_block.Block]] = deque()
@@ -85,6 +85,8 @@ class Body:
         self._line += len(frame)
         self._skipped += len(empty)
         check_size(self.rows, MAX_SAMPLES, "rows")
+        self._characters += len(text)
+        self._reading.progress(min(self._characters / self._reading.size, 1))
 
     def _dates_in(self, frame: pd.DataFrame) -> Signal | None:
         """The dates that go with a clock, from a column of their own or from the clock's."""
@@ -139,7 +141,7 @@ class Body:
 
     def gaps(self) -> Gaps:
         """Where several rows of empty cells lie together."""
-        rows, lost = np.unique(np.concatenate(self._hollow).astype(np.int64), return_counts=True)
+        rows, lost = np.unique(np.concatenate(self._hollow).astype(np.intp), return_counts=True)
         real = (lost >= SHORTEST_GAP) & (rows > self._counts_row) & (rows < self.rows)
         return Gaps(rows[real] - self._counts_row, lost[real])
 

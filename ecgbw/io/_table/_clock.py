@@ -25,10 +25,13 @@ class UnclearUnit(Unreadable):
 
 @dataclass(frozen=True)
 class Gaps:
-    """`lost[i]` samples are missing just before the row `rows[i]`."""
+    """`lost[i]` samples are missing just before the row `rows[i]`.
 
-    rows: Indices = field(default_factory=lambda: np.empty(0, np.int64))
-    lost: Indices = field(default_factory=lambda: np.empty(0, np.int64))
+    `lost` may be 64 bits wide on any machine, since a faulty clock can claim billions.
+    """
+
+    rows: Indices = field(default_factory=lambda: np.empty(0, np.intp))
+    lost: Indices = field(default_factory=lambda: np.empty(0, np.intp))
 
     @property
     def total(self) -> int:
@@ -43,7 +46,7 @@ class Gaps:
         if not self.total:
             return values
         runs = np.column_stack([np.diff([0, *self.rows, len(values)]), [*self.lost, 0]])
-        present = np.repeat(np.tile([True, False], len(runs)), runs.ravel())
+        present = np.repeat(np.tile([True, False], len(runs)), runs.ravel().astype(np.intp))
         x = np.full(len(present), np.nan)
         x[present] = values
         return x
@@ -91,7 +94,7 @@ class _Stamps:
     def line(self, gaps: Gaps, after: Indices) -> tuple[float, float]:
         """The period and the misfit of a line through a sample of stamps, and those `after`."""
         last = len(self.t) - 1
-        some = np.linspace(int(last > 2), last, min(last + 1, SAMPLE)).round().astype(np.int64)
+        some = np.linspace(int(last > 2), last, min(last + 1, SAMPLE)).round().astype(np.intp)
         some = np.concatenate([some, after[:SAMPLE]])
         places = gaps.place(self.row(some))
         n, since = places - places.mean(), self.t[some] - self.t[0]

@@ -49,7 +49,7 @@ def _gaps(rows: list[int], headers: list[Header], total: int, fs: float, reading
             f"became {STAND_IN:g} s each, so later times are not the true ones"
         )
     lost = np.where(unknown, STAND_IN * fs, np.maximum(lost, 1))
-    return Gaps(np.array(rows[1:], np.int64), lost.astype(np.int64))
+    return Gaps(np.array(rows[1:], np.intp), lost.astype(np.intp))
 
 
 def _rescaled(column: Column, rows: list[int], units: list[str]) -> Callable[[int], Signal]:

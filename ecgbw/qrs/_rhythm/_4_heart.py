@@ -32,7 +32,7 @@ def _unlikeness(band: Signal, at: Indices, weights: Signal, fs: float) -> Signal
     """|a - b|² / (|a|² + |b|²) between each beat and its best match: 0 for twins."""
     if len(at) < 2:
         return np.full(len(at), UNKNOWN)
-    offsets = np.round(np.arange(-SHAPE_REACH, SHAPE_REACH, SHAPE_STEP) * fs).astype(np.int64)
+    offsets = np.round(np.arange(-SHAPE_REACH, SHAPE_REACH, SHAPE_STEP) * fs).astype(np.intp)
     rows = band.take(at[:, None] + offsets, axis=1, mode="clip")
     energy = np.einsum("lbi,lbi->lb", rows, rows)
     best = np.ones(len(at))

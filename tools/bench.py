@@ -7,17 +7,16 @@ import tracemalloc
 from functools import partial
 from pathlib import Path
 
-import bench_files
-import lab
 import numpy as np
 from PyEMD import EMD
-from refresh import NOTEBOOKS
 
 import ecgbw
 from ecgbw import metrics, simulate
 from ecgbw.experiments._live import streamed
 from ecgbw.experiments._rivals import neurokit_clean, sleepecg_beats
 from ecgbw.experiments._speed import timings
+from tools import bench_files, lab
+from tools.refresh import NOTEBOOKS
 
 FS = 360
 # Resolves with the milliseconds from the next key press to the next picture's being decoded.

@@ -4,7 +4,7 @@ import gc
 
 import ipywidgets as widgets
 
-from ecgbw.show._live import Live, _holder
+from ecgbw.show._live import Live, _holder, value_of
 
 
 def settings(control):
@@ -13,6 +13,12 @@ def settings(control):
     if isinstance(control, widgets.IntSlider | widgets.FloatSlider):
         return "value", [control.min, control.max]
     raise AssertionError(f"teach this test to drive a {type(control).__name__}")
+
+
+def as_new(panel):
+    """The figure when built from nothing, with no stage to keep any of the last one."""
+    drawn = panel.draw(**{name: value_of(c) for name, c in panel.controls.items()})
+    return (drawn[0] if isinstance(drawn, tuple) else drawn)._repr_png_()
 
 
 def drive(panel, controls, seen):
@@ -27,6 +33,7 @@ def drive(panel, controls, seen):
             assert getattr(control, trait) is not None, f"{control.description} shows nothing"
             images.add(bytes(panel.image.value))
             drive(panel, [c for c in panel.controls.values() if c not in seen], seen)
+        assert as_new(panel) == bytes(panel.image.value), f"{control.description} leaves a trace"
         setattr(control, trait, before)
         if len(set(values)) > 1 and len(images) == 1:
             print(f"idle: {control.description}")

@@ -1,0 +1,149 @@
+"""Draw a live figure again without building it again.
+
+Most of a figure's time goes into making axes, ticks and legends, and little into its lines. So a
+live figure has a stage, which keeps one real figure and repaints only what has changed. While the
+stage is open, `plot` hands back a sketch: the strip as data, with no figure built. If the caller so
+much as looks at the sketch, it becomes an ordinary figure, which the stage leaves alone.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+import matplotlib
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+from ._strip import Strip, picture_of, update
+from ._style import Picture, png_of
+
+_open_stage: ContextVar["Stage | None"] = ContextVar("stage", default=None)
+
+
+def _settings() -> dict[Any, Any]:
+    return dict(matplotlib.rcParams.copy().items())
+
+
+class Sketch(Picture):
+    """A strip that turns into its picture at the first use of any attribute."""
+
+    def __init__(self, strip: Strip) -> None:
+        object.__setattr__(self, "strip", strip)
+
+    def __getattribute__(self, name: str) -> Any:
+        if name == "__class__":  # `isinstance` asks for it
+            return Sketch
+        return getattr(_developed(self), name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        setattr(_developed(self), name, value)
+
+
+def _developed(sketch: Sketch) -> Picture:
+    strip = object.__getattribute__(sketch, "__dict__").pop("strip")
+    object.__setattr__(sketch, "__class__", Picture)
+    return picture_of(strip, into=sketch)
+
+
+def sketch_or_picture(strip: Strip) -> Picture:
+    stage = _open_stage.get()
+    if stage and stage.settings == _settings():  # the caller may be in an rc_context
+        return Sketch(strip)
+    return picture_of(strip)
+
+
+class Stage:
+    def __init__(self) -> None:
+        self.settings = _settings()
+        self._frame: object = None
+        self._layers: list[tuple[object, Any]] = []  # what each shows, and the pixels up to it
+        self._layout: tuple[object, list[Any]] = None, []  # what it was made for, and the places
+
+    @contextmanager
+    def open(self) -> Iterator[None]:
+        if (settings := _settings()) != self.settings:
+            self.settings, self._frame, self._layout = settings, None, (None, [])
+        token = _open_stage.set(self)
+        try:
+            yield
+        finally:
+            _open_stage.reset(token)
+
+    def png(self, picture: Picture) -> bytes:
+        if type(picture) is Sketch:
+            return self._repaint(object.__getattribute__(picture, "strip"))
+        if isinstance(picture, Picture):
+            return self._with_last_layout(picture)
+        return picture._repr_png_()
+
+    def _repaint(self, strip: Strip) -> bytes:
+        frame, self._frame = self._frame, None  # so that an error leaves no half-changed figure
+        if strip.frame() == frame:
+            update(self._canvas.figure, strip)
+        else:
+            self._canvas: Any = FigureCanvasAgg(picture_of(strip))
+            self._layers = []
+        picture, renderer = self._canvas.figure, self._canvas.get_renderer()
+        axes = picture.axes
+
+        # From what changes least often to what changes most. Each is painted over the last.
+        words = strip.title, [[line.label for line in row.lines] for row in strip.rows]
+        legends = [ax.get_legend() for ax in axes if ax.get_legend()]
+        rules = [rule for ax in axes for rule in ax.collections]
+        layers = [
+            (words, [picture.patch, *picture.texts, *(ax.patch for ax in axes), *legends]),
+            (strip.span, [ax.xaxis for ax in axes[-strip.columns :]]),
+            ([ax.get_ylim() for ax in axes], [*rules, *(ax.yaxis for ax in axes)]),
+        ]
+        same = 0
+        while same < len(self._layers) and self._layers[same][0] == layers[same][0]:
+            same += 1
+        del self._layers[same:]
+        if self._layers:
+            renderer.restore_region(self._layers[-1][1])
+        else:
+            renderer.clear()
+        for shown, artists in layers[same:]:
+            for artist in artists:
+                artist.draw(renderer)
+            self._layers.append((shown, renderer.copy_from_bbox(picture.bbox)))
+        for ax in axes:
+            for artist in [*ax.lines, *ax.spines.values()]:
+                artist.draw(renderer)
+        self._frame = strip.frame()
+        return png_of(self._canvas)
+
+    def _with_last_layout(self, picture: Picture) -> bytes:
+        """Laying a figure out takes as long as drawing it. With the same words, it stays put."""
+        engine = picture.get_layout_engine()
+        if not isinstance(engine, ConstrainedLayoutEngine) or picture.subfigs:
+            return picture._repr_png_()
+        margins, (last_margins, places) = _in_the_margins(picture), self._layout
+        if margins != last_margins:
+            png = picture._repr_png_()
+            self._layout = margins, [ax.get_position(original=True) for ax in picture.axes]
+            return png
+        for ax, place in zip(picture.axes, places):
+            ax.set_position(place)
+            ax.set_in_layout(True)  # which set_position turns off
+        picture.set_layout_engine("none")
+        try:
+            return picture._repr_png_()
+        finally:
+            picture.set_layout_engine(engine)
+
+
+def _in_the_margins(picture: Picture) -> object:
+    """What a layout must make room for: the axes' places, and the words around them."""
+    legends = [*picture.legends, *filter(None, (ax.get_legend() for ax in picture.axes))]
+    found: list[Any] = [tuple(picture.get_size_inches())]
+    found += [text.get_text() for legend in legends for text in legend.get_texts()]
+    found += [text.get_text().count("\n") for text in picture.texts]
+    for ax in picture.axes:
+        found += [ax.get_position(original=True).bounds, ax.get_xlim(), ax.get_ylim()]
+        found += [ax.get_title(side) for side in ("left", "center", "right")]
+        for axis in (ax.xaxis, ax.yaxis):
+            labels = axis.get_major_formatter().format_ticks(list(axis.get_majorticklocs()))
+            found += [axis.get_label_text(), labels]
+    return found

@@ -1,0 +1,137 @@
+"""A strip: panels of lines over one time axis. First as plain data, and then as a figure."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator, NullLocator
+
+from ..recording import Signal
+from ._style import WIDTH, Picture, blank, legend_above
+
+# Fixed margins, in inches: a layout engine would double the time to draw, and shift the axes about.
+LEFT, RIGHT, TOP, GAP, BOTTOM = 0.75, 0.15, 0.3, 0.3, 0.45
+INNER = WIDTH - LEFT - RIGHT
+LABEL = 0.5625  # from a row to its unit
+STACKED_LEGEND = 0.7  # above narrow rows, whose legends have one entry to a line
+
+SECONDS_TO_A_MILLIVOLT = 0.4  # on paper: 25 mm a second, and 10 mm a millivolt
+SQUARES = ((0.04, 0.1, "#FBE3E0"), (0.2, 0.5, "#F0B4AC"))  # seconds, millivolts and ink
+MOST_RULES = 300  # across one axis; more would run together
+
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Line:
+    label: str
+    t: Signal | None  # None for a level, which runs from edge to edge
+    y: Signal
+    style: dict[str, Any]
+
+    def add_to(self, ax: Any) -> None:
+        if self.t is None:
+            ax.axhline(self.y[0], label=self.label, **self.style)
+        else:
+            ax.plot(self.t, self.y, label=self.label, **self.style)
+
+
+@dataclass(frozen=True)
+class Row:
+    lines: list[Line]
+    unit: str
+    limits: Span | None  # None to fit the lines
+
+
+@dataclass(frozen=True)
+class Strip:
+    title: str
+    span: Span  # seconds
+    rows: list[Row]
+    height: float  # of a row, in inches
+    paper: bool
+    gap: float = GAP  # inches between two rows
+    width: float = INNER  # inches
+    columns: int = 1  # narrow rows may stand side by side
+
+    def frame(self) -> object:
+        """What `update` cannot change. Strips with the same frame can share a figure."""
+        pens = [[(line.t is None, line.style) for line in row.lines] for row in self.rows]
+        sizes = self.height, self.width, self.gap, self.columns
+        return sizes, self.paper, [row.unit for row in self.rows], pens
+
+
+def ecg_paper(ax: Any) -> None:
+    """Rule the axes as ECG paper: a small square is 40 ms by 0.1 mV, and five make a large one."""
+    (left, right), (low, high) = ax.get_xlim(), ax.get_ylim()
+    for time, volt, ink in SQUARES:
+        if (right - left) / time < MOST_RULES and (high - low) / volt < MOST_RULES:
+            style = {"color": ink, "linewidth": 0.6, "zorder": 0}
+            ax.vlines(time * np.arange(left // time, right / time + 1), low, high, **style)
+            ax.hlines(volt * np.arange(low // volt, high / volt + 1), left, right, **style)
+    ax.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 4, 10]))
+    ax.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 5, 10]))
+    ax.set(xlim=(left, right), ylim=(low, high))
+
+
+def picture_of(strip: Strip, into: Picture | None = None) -> Picture:
+    """Build the figure, as a new object or `into` one that has not been initialised."""
+    height = strip.height
+    top = TOP + (GAP if strip.columns == 1 else STACKED_LEGEND)
+    tiers = math.ceil(len(strip.rows) / strip.columns)
+    total = top + tiers * (height + strip.gap) - strip.gap + BOTTOM
+    picture = blank(strip.title, total, into)
+    for number, row in enumerate(strip.rows):
+        tier, column = divmod(number, strip.columns)
+        left = LEFT + column * (INNER + LEFT) / strip.columns
+        bottom = total - top - height - tier * (height + strip.gap)
+        ax = picture.add_axes((left / WIDTH, bottom / total, strip.width / WIDTH, height / total))
+        for line in row.lines:
+            line.add_to(ax)
+        ax.set_ylabel(row.unit)
+        ax.yaxis.set_major_locator(MaxNLocator(5 if height > 1 else 3, steps=[1, 2, 5, 10]))
+        ax.yaxis.set_label_coords(-LABEL / strip.width, 0.5)
+        _legend(ax, strip)
+    for ax in picture.axes[-strip.columns :]:
+        ax.set_xlabel("time (s)")
+    _set_limits(picture, strip)
+    return picture
+
+
+def update(picture: Picture, strip: Strip) -> None:
+    """Make the picture of another strip, with the same frame, show this one."""
+    picture.texts[0].set_text(strip.title)
+    for ax, row in zip(picture.axes, strip.rows):
+        renamed = [artist.get_label() for artist in ax.lines] != [line.label for line in row.lines]
+        for artist, line in zip(ax.lines, row.lines):
+            artist.set_data([0, 1] if line.t is None else line.t, line.y)
+            artist.set_label(line.label)
+        if renamed:
+            if legend := ax.get_legend():
+                legend.remove()
+            _legend(ax, strip)
+    _set_limits(picture, strip)
+
+
+def _legend(ax: Any, strip: Strip) -> None:
+    legend_above(ax, 6 if strip.columns == 1 else 1)
+
+
+def _set_limits(picture: Picture, strip: Strip) -> None:
+    for ax, row in zip(picture.axes, strip.rows):
+        before = ax.viewLim.bounds
+        ax.set_xlim(strip.span)
+        if row.limits is None:
+            ax.relim()
+            ax.autoscale(axis="y")
+        else:
+            ax.set_ylim(row.limits)
+        if strip.paper and (ax.viewLim.bounds != before or not ax.collections):
+            for rules in list(ax.collections):
+                rules.remove()
+            ecg_paper(ax)
+        if ax not in picture.axes[-strip.columns :]:
+            ax.xaxis.set_major_locator(NullLocator())
+        elif strip.columns > 1:
+            ax.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 4, 10]))

@@ -1,0 +1,245 @@
+"""The workbench's controls, and what each of them sets going."""
+
+import html
+import io
+import math
+import time
+from datetime import timedelta
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+from PIL import Image
+
+from ..._rules import parameters_of
+from ...baseline import METHODS
+from ...recording import summary
+from .._live import Live, alarm, button, choice, slider
+from .._methods import MethodControls
+from .._style import Picture, packed
+from ._code import code_for
+from ._opener import Opener
+from ._overview import Overview, overview, wander_size
+from ._saver import Saver
+from ._study import Recipe, Study
+from ._view import View, picture_of, span_of
+
+WINDOWS = {
+    "one beat": None,
+    **{f"{seconds:g} s": seconds for seconds in (2.5, 5, 10, 30)},
+    **{f"{minutes} min": 60 * minutes for minutes in (1, 2, 5, 10)},
+}
+ALL = "all"  # in the list of leads, whose other entries are places among the file's signals
+STEP = 0.1  # seconds, of the position's slider
+BAR_PAUSE = 0.1  # seconds between two moves of the progress bar
+
+
+class Workbench(Live):
+    def __init__(self, source: str) -> None:
+        self.study: Study | None = None
+        self.view: View | None = None
+        self.python = ""
+        self._together: list[int] = []  # the file's ECG leads, which are read as one recording
+        self._alone: int | None = None  # another of its signals, if that is read in their place
+        self._said: tuple[float, str] = 0, ""  # when the bar last moved, and its words
+        self.opener = Opener(source, self._on_settings, self._on_uploading, self._on_failure)
+        self.report = widgets.HTML(layout={"max_width": "820px"})
+        self.bar = widgets.FloatProgress(0, max=1, layout={"width": "390px", "display": "none"})
+        self.overview = Overview(self._go_to)
+        self.code = widgets.HTML(layout={"max_width": "820px"})
+        self.saver = Saver()
+        self.earlier = button("◀ earlier", 100, lambda: self._turn(-1))
+        self.later = button("later ▶", 100, lambda: self._turn(+1))
+
+        self.lead = choice("lead", {"none": 0})
+        self.position = slider("position (s)", 0.0, 0.0, 1.0, STEP)
+        self.window = choice("window", WINDOWS, 10)
+        self.paper = choice("background", {"plain": False, "ECG paper": True})
+        self.rival = choice("compare with", {"nothing": None} | {m: m for m in METHODS}, "highpass")
+        self.raw = choice("show", {"corrected": False, "raw, with the baseline": True})
+        # MiniSom's training, one sample at a time, would take many minutes on a whole recording.
+        self._methods = MethodControls("beat_locked", leave_out={"training"})
+        # Observers run in this order, so these act before the redraw.
+        self.lead.observe(self._on_lead, "value")
+        self._methods.choice.observe(self._arrange, "value")
+        super().__init__(self._draw, {})
+
+        self._middle = widgets.VBox([self.overview, widgets.HBox([self.earlier, self.later])])
+        self._bottom = widgets.VBox([self.saver, self.code])
+        self.children = [
+            *(self.opener, self.report, self.bar, self.board, self._middle),
+            *(self.image, self.caption, self._bottom),
+        ]
+        self._arrange()
+        self._open(True)
+
+    # Opening a recording
+
+    def _close(self, report: str) -> None:
+        """Nothing of the last recording may stay on show, to be taken for the next."""
+        self.saver.set_work(None)
+        self.study, self.report.value = None, report
+        self.fail(ValueError("No recording is open."))
+        for part in (self._middle, self.image, self._bottom):
+            part.layout.display = "none"
+
+    def _progress(self, share: float, doing: str) -> None:
+        if doing != self._said[1] or time.monotonic() > self._said[0] + BAR_PAUSE:
+            self._said = time.monotonic(), doing
+            self.bar.value, self.bar.layout.display = share, None
+            self.report.value = f"{doing}…"
+
+    def _on_uploading(self, percent: int) -> None:
+        self._close(f"Uploading: {percent} %")
+        self.bar.value, self.bar.layout.display = percent / 100, None
+
+    def _on_failure(self, error: Exception) -> None:
+        self._close(alarm(error))
+        self.bar.layout.display = "none"
+
+    def _on_settings(self, new_file: bool) -> None:
+        if new_file:
+            self._alone = None
+        self._open(new_file)
+
+    def _open(self, new_file: bool) -> None:
+        before, lead = self.study, self._alone
+        self._close("Reading the file…")
+        signals: list[str] = []
+        try:
+            settings = {"lead": ALL if lead is None else lead} | self.opener.settings()
+            source, rate = self.opener.source(), self.opener.rough_rate()
+            self.study = Study(source, settings, rate, self._progress, signals)
+            self._sizes: dict[int, Any] = {}  # of each column's wander, once it has been on show
+        except (ValueError, OSError, MemoryError) as error:
+            too_large = ValueError("There is not enough memory. Split the recording.")
+            self._on_failure(too_large if isinstance(error, MemoryError) else error)
+            self.opener.details.selected_index = 0
+        with self.held():
+            self._list_leads(signals, new_file)
+            if self.study:
+                self._fit_to(self.study, keep_place=bool(before) and not new_file)
+        self.redraw()
+
+    def _list_leads(self, signals: list[str], new_file: bool) -> None:
+        taken = self.study.taken if self.study else []
+        if self._alone is None:
+            self._together = taken
+        options: list[tuple[str, Any]] = [(name, i) for i, name in enumerate(signals)]
+        options += [("all ECG leads", ALL)] * (len(self._together) > 1)
+        wanted = None if new_file else self.lead.value
+        fits = wanted in taken or (wanted == ALL and len(taken) > 1)
+        self.lead.options = options
+        self.lead.value = wanted if fits else taken[0] if taken else None
+
+    def _fit_to(self, study: Study, keep_place: bool) -> None:
+        record = study.record
+        self.position.max = math.ceil(record.duration)
+        if not keep_place:
+            self.position.value = min((self.window.value if self._timed() else 1) / 2, 5)
+            self.saver.suit(study)
+        self._arrange()
+        self._progress(0.85, "Measuring the wander")
+        self._draw_overview(study)
+        self.bar.layout.display = "none"
+        facts, notes = html.escape(summary(record)), html.escape("; ".join(record.notes))
+        self.report.value = f"<b>Read as:</b> {facts}.<br>({notes})"
+        if study.warning:
+            where = "Here, that is the box for the heart rate under “How to read it”."
+            self.report.value += f"<br>{alarm(study.warning)} {where}"
+        for part in (self._middle, self.image, self._bottom):
+            part.layout.display = None
+
+    # Moving about in it
+
+    def _timed(self) -> bool:
+        return self.window.label != "one beat"
+
+    def _column(self, study: Study) -> int | None:
+        return None if self.lead.value == ALL else study.taken.index(self.lead.value)
+
+    def _draw_overview(self, study: Study) -> None:
+        column = self._column(study)
+        columns = range(len(study.taken)) if column is None else [column]
+        for i in set(columns) - set(self._sizes):
+            self._sizes[i] = wander_size(study.leads[:, i], study.fs)
+        sizes = [self._sizes[i] for i in columns]
+        self.overview.show(overview(study, sizes), study.record.duration)
+
+    def _arrange(self, _change: object = None) -> None:
+        """Offer the controls that act on what is on show."""
+        last = {"raw": self.raw} if self.lead.value == ALL else {"rival": self.rival}
+        method = self._methods.current(joint=bool(self.study and len(self.study.taken) > 1))
+        place = {"lead": self.lead, "position": self.position, "window": self.window}
+        self.set_controls(place | {"paper": self.paper} | last | method)
+
+    def _on_lead(self, _change: object) -> None:
+        lead, taken = self.lead.value, self.study.taken if self.study else []
+        if self._held or lead is None:
+            return
+        if self.study and (lead in taken or (lead == ALL and len(taken) > 1)):
+            self._arrange()
+            self._draw_overview(self.study)
+        else:
+            self._alone = None if lead == ALL or lead in self._together else lead
+            self._open(False)
+
+    def _go_to(self, second: float) -> None:
+        self.position.value = round(second, 1)
+
+    def _turn(self, direction: int) -> None:
+        """To the next window or the last; or to the next beat or the last."""
+        if not (self.study and self.view):
+            return
+        left, right = self.view.span
+        target = (left + right) / 2 + direction * (right - left)
+        times = self.study.beats / self.study.fs
+        if not self._timed() and len(times):
+            here = np.argmin(abs(times - self.position.value))
+            target = times[np.clip(here + direction, 0, len(times) - 1)]
+        self._go_to(float(target))
+
+    def _recipe(self, study: Study, method: str, parameters: dict[str, Any]) -> Recipe:
+        known = {"joint": len(study.taken) > 1, "heart_rate": study.heart_rate}
+        known = {k: v for k, v in known.items() if v and k in parameters_of(METHODS[method])}
+        return Recipe(method, tuple((known | parameters).items()))
+
+    def _draw(self, **values: Any) -> tuple[Picture, str]:
+        if (study := self.study) is None:
+            raise ValueError("No recording is open.")
+        recipe = self._recipe(study, values["method"], MethodControls.parameters(values))
+        self.saver.set_work((study, recipe))
+        rival = self._recipe(study, values["rival"], {}) if values.get("rival") else None
+        span = span_of(study, values["position"], values["window"])
+        raw = values.get("raw", False)
+        self.view = view = View(self._column(study), span, values["paper"], recipe, rival, raw)
+        self.overview.mark(span)
+        name = self.opener.name()
+        self.python = code_for(study, view, name, uploaded=name != self.opener.source())
+        self.code.value = (
+            "<b>The same in Python</b><pre style='line-height:1.35;overflow-x:auto;"
+            f"user-select:all'>{html.escape(self.python)}</pre>"
+        )
+        picture, remark = picture_of(study, view)
+        return picture, f"{_about(study, view)} {remark}".strip()
+
+    def still(self) -> bytes:
+        """The overview above the window."""
+        if self.problem:
+            return b""
+        above, below = self.overview.pixels, Image.open(io.BytesIO(self.image.value))
+        both = Image.new("RGB", (below.width, above.height + below.height))
+        both.paste(above)
+        both.paste(below, (0, above.height))
+        return packed(both)
+
+
+def _about(study: Study, view: View) -> str:
+    """Where the window is, and how fast the heart beats there."""
+    left, right = view.span
+    here = (study.beats >= left * study.fs) & (study.beats < right * study.fs)
+    intervals = study.intervals[here & np.isfinite(study.intervals)]
+    text = f"From {timedelta(seconds=int(left))}: {here.sum()} of {len(here)} beats"
+    return text + (
+        f", at about {60 / np.median(intervals):.0f} a minute." if len(intervals) else "."
+    )

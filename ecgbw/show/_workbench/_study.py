@@ -1,0 +1,125 @@
+"""An open recording: its leads, its beats, and its baseline wherever the reader looks."""
+
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..._rules import check_fs, gaps_of
+from ...baseline import estimate_baseline
+from ...io._channel import Reading
+from ...io._load import read
+from ...qrs import detect_qrs
+from ...qrs._rhythm import FastHeartWarning
+from ...recording import Recording, Signal, leads_of
+
+WHOLE = 1_500_000  # samples, of all leads: up to here a method takes a moment, and gets them all
+GRID = 120  # seconds: a longer recording is corrected in stretches that begin at multiples of this
+MARGIN = 60  # seconds more on either side, so that the method's ends lie out of sight
+READING = 0.6  # of the progress bar
+KEPT = 32  # baselines of one lead, so that going back costs nothing
+
+Progress = Callable[[float, str], None]  # the share that is done, and what is going on
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A method, and every parameter that it is given."""
+
+    method: str
+    parameters: tuple[tuple[str, Any], ...] = ()
+
+    @property
+    def joint(self) -> bool:
+        return ("joint", True) in self.parameters
+
+    def baseline(self, x: Signal, fs: float) -> Signal:
+        with warnings.catch_warnings(action="ignore", category=FastHeartWarning):  # said on opening
+            return estimate_baseline(x, fs, self.method, **dict(self.parameters))
+
+
+class Study:
+    """`settings` are arguments of `load`. `signals` gets the file's list, even if reading fails."""
+
+    def __init__(
+        self,
+        source: str,
+        settings: dict[str, Any],
+        heart_rate: float | None,
+        progress: Progress,
+        signals: list[str],
+    ) -> None:
+        self.settings, self.heart_rate = settings, heart_rate
+        self.record, self.taken = self._read(source, progress, signals)
+        self.leads, self.fs = leads_of(self.record), self.record.fs
+
+        progress(READING, "Finding the beats")
+        with warnings.catch_warnings(record=True, action="always") as said:
+            self.beats = detect_qrs(self.leads, self.fs, heart_rate=heart_rate)
+        self.warning = next((str(warning.message) for warning in said), "")
+        self.intervals = self._intervals()
+        self._baseline = lru_cache(KEPT)(self._compute)
+
+    def _read(
+        self, source: str, progress: Progress, signals: list[str]
+    ) -> tuple[Recording, list[int]]:
+        """The recording, and the place of each of its columns among the file's signals."""
+        furthest, settings = 0.0, self.settings
+
+        def on_reading(share: float) -> None:
+            nonlocal furthest  # a table is counted twice: as it is parsed, and lead by lead
+            furthest = max(furthest, share)
+            progress(READING * furthest, "Reading the file")
+
+        reading = Reading(
+            check_fs(settings["fs"]) if "fs" in settings else None,
+            settings.get("time_unit"),
+            settings.get("decimal"),
+            settings.get("strict", True),
+            signals=signals,
+            progress=on_reading,
+        )
+        on_reading(0)
+        try:
+            return read(source, reading, settings["lead"], unit=settings.get("unit")), reading.taken
+        except ValueError:
+            if settings["lead"] != "all" or not signals or reading.taken:
+                raise
+        self.settings = settings | {"lead": None}  # the leads do not fit together: take the first
+        return self._read(source, progress, signals)
+
+    def _intervals(self) -> Signal:
+        """Seconds from the last beat. NaN for the first, and across a gap, which may hide beats."""
+        intervals = np.diff(self.beats, prepend=np.nan) / self.fs
+        missing = np.all([~np.isfinite(lead) for lead in self.leads.T], axis=0)
+        after_a_gap = np.searchsorted(self.beats, gaps_of(missing)[:, 0])
+        intervals[after_a_gap[after_a_gap < len(intervals)]] = np.nan
+        return intervals
+
+    def stretch(self, left: float, right: float) -> slice:
+        """The samples that a method is given, to show the seconds from `left` to `right`."""
+        if self.leads.size <= WHOLE:
+            return slice(0, len(self.leads))
+        first = max(GRID * math.floor(left / GRID) - MARGIN, 0)
+        last = GRID * math.ceil(right / GRID) + MARGIN
+        return slice(round(first * self.fs), min(round(last * self.fs), len(self.leads)))
+
+    def baseline(self, recipe: Recipe, stretch: slice, column: int) -> Signal:
+        if recipe.joint:
+            return self._baseline(recipe, stretch.start, stretch.stop, None)[:, column]
+        return self._baseline(recipe, stretch.start, stretch.stop, column)
+
+    def _compute(self, recipe: Recipe, start: int, stop: int, column: int | None) -> Signal:
+        x = self.leads[start:stop] if column is None else self.leads[start:stop, column]
+        if not np.isfinite(x).any():  # a gap is something to look at, and no error
+            return np.full(x.shape, np.nan)
+        return recipe.baseline(x, self.fs)
+
+    def corrected(self, recipe: Recipe) -> Recording:
+        """Every lead, from end to end."""
+        baseline = recipe.baseline(self.record.signal, self.fs)
+        return replace(self.record, signal=np.subtract(self.record.signal, baseline, out=baseline))

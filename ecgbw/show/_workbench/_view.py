@@ -1,0 +1,135 @@
+"""One window of an open recording, as a figure."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...recording import Signal
+from .._examples import name_of
+from .._stage import sketch_or_picture
+from .._strip import GAP, INNER, LEFT, SECONDS_TO_A_MILLIVOLT, Row, Span, Strip
+from .._style import Picture
+from .._traces import Panel, lines_of
+from ._study import Recipe, Study
+
+BEFORE_R = 0.35  # of the usual interval: room for the P wave
+LONGEST_PAPER = 10.0  # seconds: beyond this the small squares run together
+TALLEST_PAPER = 15.0  # millivolts: likewise
+LARGE_SQUARE = 0.5  # millivolts
+ROW, LEAD_ROW, PAPER_ROW = 1.15, 0.6, 2.6  # inches: a panel; one of many leads; the most on paper
+LEAD_GAP = 0.12  # inches between leads, which have no legends of their own
+SHORT, MOST_COLUMNS = 2.0, 3  # seconds: in such a window, so many panels stand side by side
+FEW_LEADS = 3  # up to so many get a panel's full height
+
+
+@dataclass(frozen=True)
+class View:
+    """What the controls ask for."""
+
+    column: int | None  # None for all leads
+    span: Span
+    paper: bool
+    recipe: Recipe
+    rival: Recipe | None
+    raw: bool  # of all leads, show them as recorded and not as corrected
+
+
+def span_of(study: Study, middle: float, window: float | None) -> Span:
+    """The seconds on show. With no `window`, those of the beat nearest to `middle`."""
+    duration = study.record.duration
+    if window is None:
+        known = study.intervals[np.isfinite(study.intervals)]
+        window = round(float(np.median(known)), 2) if len(known) else 1.0
+        times = study.beats / study.fs
+        nearest = times[np.argmin(abs(times - middle))] if len(times) else math.inf
+        if abs(nearest - middle) < 2 * window:  # in a stretch with no beats, stay there
+            middle = nearest + (0.5 - BEFORE_R) * window
+    window = min(window, duration)
+    left = min(max(middle - window / 2, 0), duration - window)
+    return round(float(left), 3), round(float(left + window), 3)
+
+
+def _panels(study: Study, view: View, stretch: slice) -> list[tuple[str, Panel]]:
+    """Each panel with the label of its axis. Only the samples near the window are subtracted."""
+    first = max(int(view.span[0] * study.fs), stretch.start)
+    stop = min(int(view.span[1] * study.fs) + 2, stretch.stop)
+    near = slice(first - stretch.start, stop - stretch.start)
+    beats = study.beats[(study.beats >= first) & (study.beats < stop)] - first
+    unit, name = study.record.unit, view.recipe.method
+
+    def raw_and_baseline(recipe: Recipe, column: int) -> tuple[Signal, Signal]:
+        return study.leads[first:stop, column], study.baseline(recipe, stretch, column)[near]
+
+    if view.column is None:
+        rows: list[tuple[str, Panel]] = []
+        for column, lead in enumerate(study.record.leads):
+            x, baseline = raw_and_baseline(view.recipe, column)
+            before = {"raw": x, f"{name}, baseline": baseline}
+            rows.append((lead, before if view.raw else {f"{name}, corrected": x - baseline}))
+        return rows
+    x, baseline = raw_and_baseline(view.recipe, view.column)
+    above = {"raw": x, f"{name}, baseline": baseline}
+    rows = [(unit, above), (unit, {f"{name}, corrected": x - baseline, "detected beats": beats})]
+    if view.rival:
+        label = "control: the defaults" if view.rival.method == name else view.rival.method
+        _, other = raw_and_baseline(view.rival, view.column)
+        above[f"{label}, baseline"] = other
+        rows.append((unit, {f"{label}, corrected": x - other}))
+    return rows
+
+
+def _on_paper(strip: Strip) -> tuple[Strip, str]:
+    """The strip with true squares and one gain for all rows; or as it was, and the reason."""
+    seconds = strip.span[1] - strip.span[0]
+    if seconds > LONGEST_PAPER + 0.01:
+        return strip, f"ECG paper needs a window of at most {LONGEST_PAPER:g} s."
+    ranges = []
+    for row in strip.rows:
+        values = np.concatenate([line.y for line in row.lines])
+        values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
+        ranges.append((math.floor(values.min() / LARGE_SQUARE), values.max() / LARGE_SQUARE))
+    squares = max(max(math.ceil(high - low) for low, high in ranges), 3)
+    millivolts = squares * LARGE_SQUARE
+    if millivolts > TALLEST_PAPER:
+        return strip, f"This spans {millivolts:g} mV, too much for ECG paper. Check the unit."
+    rows = []
+    for row, (low, high) in zip(strip.rows, ranges):
+        bottom = (low - (squares - math.ceil(high - low)) // 2) * LARGE_SQUARE
+        rows.append(replace(row, limits=(bottom, bottom + millivolts)))
+    height = strip.width * SECONDS_TO_A_MILLIVOLT * millivolts / seconds
+    shrink = min(PAPER_ROW / height, 1)
+    height, width = height * shrink, strip.width * shrink
+    return replace(strip, rows=rows, paper=True, height=height, width=width), ""
+
+
+def _side_by_side(strip: Strip) -> Strip:
+    """One beat would be stretched out of shape across the whole page."""
+    columns = min(len(strip.rows), MOST_COLUMNS)
+    width = (INNER + LEFT) / columns - LEFT
+    return replace(strip, columns=columns, width=width, height=2 * strip.height)
+
+
+def picture_of(study: Study, view: View) -> tuple[Picture, str]:
+    """The figure, and why it is not on paper, if that was asked for."""
+    record, stretch = study.record, study.stretch(*view.span)
+    start = max(int(view.span[0] * study.fs), stretch.start) / study.fs
+    rows: list[Row] = []
+    for label, panel in _panels(study, view, stretch):
+        lines = lines_of(study.fs, panel, start, *view.span)
+        if view.column is None and rows:  # the first lead's legend serves for all
+            lines = [replace(line, label="_") for line in lines]
+        rows.append(Row(lines, label, None))
+    if view.column is None:
+        title = f"{name_of(replace(record, lead=record.leads))}, all leads (unit: {record.unit})"
+        height, gap = ROW if len(rows) <= FEW_LEADS else LEAD_ROW, LEAD_GAP
+    else:
+        title, height, gap = name_of(replace(record, lead=record.leads[view.column])), ROW, GAP
+    strip, remark = Strip(title, view.span, rows, height, False, gap), ""
+    if view.span[1] - view.span[0] <= SHORT:
+        strip = _side_by_side(strip)
+    if view.paper and record.unit != "mV":
+        remark = "ECG paper needs millivolts. Give the unit under “How to read it”."
+    elif view.paper:
+        strip, remark = _on_paper(strip)
+    return sketch_or_picture(strip), remark
