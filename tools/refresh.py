@@ -7,6 +7,7 @@ from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
+from nbformat import NotebookNode
 from PIL import Image
 
 import ecgbw
@@ -17,13 +18,20 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 STAND_IN = "not on this computer"
 
 
-def execute(notebook, folder):
+def execute(notebook: NotebookNode, folder: Path) -> NotebookNode:
     options = {"record_timing": False, "store_widget_state": False, "coalesce_streams": True}
-    NotebookClient(notebook, timeout=600, **options).execute(cwd=str(folder))
+    quiet = ["--log-level=ERROR"]
+    NotebookClient(notebook, timeout=600, extra_arguments=quiet, **options).execute(cwd=str(folder))
     return notebook
 
 
-def shrunk(png):
+def has_stand_in(notebook: NotebookNode) -> bool:
+    """Whether it ran without one of its real records."""
+    outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
+    return any(STAND_IN in o.get("data", {}).get("text/markdown", "").lower() for o in outputs)
+
+
+def shrunk(png: str) -> str:
     """The same picture in 256 colours, which is a third of the size."""
     picture, smaller = Image.open(io.BytesIO(base64.b64decode(png))), io.BytesIO()
     picture.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
@@ -32,12 +40,12 @@ def shrunk(png):
     return base64.b64encode(smaller.getvalue()).decode()
 
 
-def refresh(path):
+def refresh(path: Path) -> None:
     notebook = execute(nbformat.read(path, 4), path.parent)
+    if has_stand_in(notebook):
+        sys.exit(f"{path.name} lacks a real record, so it was not saved. Run ecgbw fetch.")
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
-            if STAND_IN in str(output.get("data", {}).get("text/markdown", "")).lower():
-                sys.exit(f"{path.name} lacks a real record, so it was not saved. Run ecgbw fetch.")
             if "image/png" in output.get("data", {}):
                 output.data["image/png"] = shrunk(output.data["image/png"])
             if output.get("data", {}).pop(WIDGET, None):  # what stays is its picture and its words
@@ -51,13 +59,13 @@ def refresh(path):
     print(path.name)
 
 
-def readme_figure():
+def readme_figure() -> None:
     record = ecgbw.load("sample", start=5, duration=12)
     baseline = ecgbw.estimate_baseline(record.signal, record.fs)
     above = {"raw": record.signal, "beat_locked, baseline": baseline}
     below = {"beat_locked, corrected": record.signal - baseline}
     picture = show.plot(show.name_of(record), record.fs, above, below, start=5, height=1.2)
-    picture.savefig(NOTEBOOKS[0].parents[1] / "docs" / "wander.png", dpi=130)
+    picture.savefig(NOTEBOOKS[0].parents[1] / "docs" / "wander.png", dpi=200)
 
 
 if __name__ == "__main__":

@@ -138,7 +138,8 @@ def overlay(
     picture.subplots_adjust(0.09, 0.13, 0.985, 0.83, wspace=0.08)
     for ax, (label, stack) in zip(axes, stacks.items()):
         joined = np.column_stack([stack, np.full(len(stack), np.nan)]).ravel()  # one line, not many
-        ax.plot(np.tile(np.append(t, np.nan), len(stack)), joined, color=colour(label), lw=0.6)
+        pen = {"color": colour(label), "lw": 0.6, "label": f"_{len(stack)} beats, overlaid"}
+        ax.plot(np.tile(np.append(t, np.nan), len(stack)), joined, **pen)
         if truth is not None:
             ax.plot(t, typical, color=INK, lw=1, ls="--", label="truth")
         ax.set(title=label, xlabel="time from the beat (s)", xlim=(t[0], t[-1]))

@@ -1,0 +1,35 @@
+"""The choices that the site's build makes, with no build."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ecgbw import show
+from tools.site.describe import describe
+from tools.site.stops import settings_of, stops_of
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_stops_are_few_and_are_values_of_the_slider(seed):
+    rng = np.random.default_rng(seed)
+    step, count = rng.choice([1, 0.05, 0.1]), int(rng.integers(1, 400))
+    low, start, high = (round((3 + i) * step, 9) for i in (0, rng.integers(count + 1), count))
+    stops = stops_of(low, high, step, start)
+    assert min(count + 1, 6) <= len(stops) <= 12 and {low, start, high} <= set(stops)
+    assert stops == sorted(stops) and (stops[0], stops[-1]) == (low, high)
+    assert np.allclose(np.divide(stops, step), np.round(np.divide(stops, step)))
+
+
+def test_settings_are_all_combinations_or_one_control_at_a_time():
+    assert len(settings_of([3, 12], (0, 5), [None, None])) == 36
+    alone = settings_of([12, 12, 12], (1, 2, 3), [None] * 3)
+    assert len(alone) == 34 and all(np.count_nonzero(np.subtract(s, (1, 2, 3))) < 2 for s in alone)
+    assert len(settings_of([12, 12, 2], (1, 2, 0), [None, None, ["a", "b"]])) == 2 * 23
+
+
+def test_a_description_has_the_figures_words_and_numbers():
+    x = np.linspace(-1, 3, 401)
+    said = describe(show.plot("A ramp", 100, {"raw": x, "beats": np.array([5, 9])}, between=(0, 2)))
+    assert said == "A ramp. mV against time (s), 0 to 2: raw between -1 and 1; 2 marks for beats."
+    table = pd.DataFrame({"error (µV)": [12.0, 80.5]}, index=["median", "som"])
+    assert "bars of error (µV): median 12; som 80.5." in describe(show.bars("Errors", table))

@@ -1,0 +1,14 @@
+"""``make site``: the book and the docs as static pages.
+
+`chapters` runs each notebook with `kernel` in charge of its figures. That saves each one sharp, with
+a description from `describe`, and draws a live one at the settings that `stops` picks. `pages`
+gathers those notebooks, the docs, the `front` page and the `reference` in ``build/source``, and
+Sphinx, set up by `conf`, makes ``build/site`` of them. ``static/site.js`` works the controls.
+"""
+
+from pathlib import Path
+
+HERE = Path(__file__).parent
+ROOT = HERE.parents[1]
+BUILD = ROOT / "build"
+SOURCE, SITE = BUILD / "source", BUILD / "site"
