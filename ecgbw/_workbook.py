@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 from collections.abc import Iterator
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 # A wheel carries the folders notebooks, docs and data inside the package; a checkout, beside it.
@@ -44,6 +45,20 @@ def copy(folder: Path, solutions: bool = True) -> tuple[int, list[Path]]:
         except FileExistsError:
             kept += [name] * (target.read_bytes() != content)
     return added, kept
+
+
+def widget_advice() -> str:
+    """ipywidgets 7.7.1 lets pip choose a front end that cannot show its widgets."""
+    try:
+        kernel, browser = (version(name) for name in ("ipywidgets", "jupyterlab_widgets"))
+    except PackageNotFoundError:
+        return ""
+    if not kernel.startswith("7.") or browser.startswith("1."):
+        return ""
+    return (
+        f"No slider will show: ipywidgets {kernel} does not work with jupyterlab_widgets "
+        f'{browser}. Run: pip install "jupyterlab_widgets<2", or: pip install -U ipywidgets'
+    )
 
 
 def serve(folder: Path, options: list[str]) -> int:

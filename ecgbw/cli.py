@@ -96,13 +96,15 @@ def _clean(args: argparse.Namespace) -> int:
 
 
 def _lab(args: argparse.Namespace) -> int:
-    from ._workbook import copy, serve
+    from ._workbook import copy, serve, widget_advice
 
     folder = args.folder.expanduser()
     added, kept = copy(folder, solutions=not args.no_solutions)
     print(f"Copied {added} files to {folder}.")
     for name in kept:
         print(f"Kept your {name}. For a fresh one, rename it and run this again.")
+    if advice := widget_advice():
+        print(f"ecgbw: {advice}", file=sys.stderr)
     return 0 if args.copy_only else serve(folder, args.jupyter)
 
 

@@ -1,11 +1,16 @@
 """The workbook as a reader meets it: in JupyterLab, in Chromium."""
 
+import re
+
 import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 import ecgbw
 from ecgbw import simulate
+from ecgbw.show._strip import INNER, LEFT
+from ecgbw.show._style import WIDTH
 from tools import lab
 
 pytestmark = [
@@ -21,7 +26,7 @@ def open_notebook(tmp_path_factory):
 
 
 def test_moving_a_slider_changes_the_figure_and_nothing_else(open_notebook):
-    page = open_notebook("00_start_here.ipynb")
+    page = open_notebook("00_start_here.ipynb", height=12_000)  # so that every cell is drawn
     lab.run_all(page)
     explorer = lab.live_figures(page).nth(1)
     image, handle = explorer.locator("img"), explorer.locator(".noUi-handle").first
@@ -49,34 +54,51 @@ def test_a_chapter_fits_a_laptop_and_its_links_lead_to_their_headings(open_noteb
     expect(page.locator(".jp-InputPlaceholder").first).to_contain_text("# Figure")
 
 
-def test_a_file_goes_up_and_a_corrected_one_comes_down(open_notebook, tmp_path):
-    x = simulate.ecg(20, 250).signal + simulate.wander("breathing", 20, 250)
-    np.savetxt(tmp_path / "mine.txt", x)
+def choose(bench, path):
+    with bench.page.expect_file_chooser() as chooser:
+        bench.get_by_role("button", name="Upload").click()
+    chooser.value.set_files(path)
+
+
+def download(bench, button, folder):
+    with bench.page.expect_download(timeout=180_000) as arriving:
+        bench.get_by_role("button", name=button).click()
+    arriving.value.save_as(path := folder / arriving.value.suggested_filename)
+    return path
+
+
+@pytest.fixture
+def bench(open_notebook):
     page = open_notebook("08_your_own_ecg.ipynb")
     lab.run_all(page)
-    bench = lab.live_figures(page).first
-    with page.expect_file_chooser() as chooser:
-        bench.get_by_role("button", name="Upload").click()
-    chooser.value.set_files(tmp_path / "mine.txt")
+    yield lab.live_figures(page).first
+    page.close()
+
+
+def test_a_file_goes_up_is_explored_and_comes_down_corrected(bench, tmp_path):
+    x = simulate.ecg(200, 250).signal + simulate.wander("breathing", 200, 250)
+    np.savetxt(tmp_path / "mine.txt", x)
+    choose(bench, tmp_path / "mine.txt")
     expect(bench).to_contain_text("does not state its sampling rate", timeout=30_000)
     bench.get_by_label("rate (Hz)").fill("250")
-    page.keyboard.press("Enter")
-    expect(bench).to_contain_text("20 s at 250 Hz", timeout=30_000)
-    bench.get_by_role("button", name="Prepare download").click()
-    with page.expect_download() as download:
-        bench.get_by_text("Download mine_clean.csv").click()
-    download.value.save_as(tmp_path / "back.csv")
-    assert np.allclose(
-        ecgbw.load(tmp_path / "back.csv").signal, ecgbw.remove_baseline(x, 250), atol=1e-5
-    )
+    bench.page.keyboard.press("Enter")
+    expect(bench).to_contain_text("200 s at 250 Hz", timeout=30_000)
+
+    overview = bench.locator("img.ecgbw-overview")
+    across = overview.bounding_box()["width"] * (LEFT + 0.76 * INNER) / WIDTH  # 152 s
+    overview.click(position={"x": across, "y": 60})
+    expect(bench).to_contain_text(re.compile("From 0:02:2[67]"), timeout=30_000)
+    bench.get_by_role("button", name="later").click()
+    expect(bench).to_contain_text(re.compile("From 0:02:3[67]"), timeout=30_000)
+
+    path = download(bench, "Download the leads", tmp_path)
+    assert path.name == "mine_clean.csv"
+    assert np.allclose(ecgbw.load(path).signal, ecgbw.remove_baseline(x, 250), atol=1e-5)
+    beats = pd.read_csv(download(bench, "Download the beats", tmp_path))["sample"]
+    assert list(beats) == list(ecgbw.detect_qrs(x, 250))
 
 
-def test_200_mb_go_up_and_more_is_refused_without_blocking_the_next(open_notebook, tmp_path):
-    def choose(name):
-        with page.expect_file_chooser() as chooser:
-            bench.get_by_role("button", name="Upload").click()
-        chooser.value.set_files(tmp_path / name)
-
+def test_200_mb_go_up_and_more_is_refused_without_blocking_the_next(bench, tmp_path):
     minute = simulate.ecg(60, 500).signal
     leads = np.tile(minute[:, None] + np.arange(12), (72, 1))  # 72 minutes of twelve leads
     np.savez(tmp_path / "large.npz", data=leads, fs=500)
@@ -85,17 +107,16 @@ def test_200_mb_go_up_and_more_is_refused_without_blocking_the_next(open_noteboo
         file.truncate(201 * 2**20)
     ecgbw.save(ecgbw.Recording(minute, 500, "mV"), tmp_path / "small.csv")
 
-    page = open_notebook("08_your_own_ecg.ipynb")
-    lab.run_all(page)
-    bench = lab.live_figures(page).first
-    choose("large.npz")
+    choose(bench, tmp_path / "large.npz")
     expect(bench).to_contain_text("4320 s at 500 Hz", timeout=180_000)
-    choose("small.csv")
+    back = ecgbw.load(download(bench, "Download the leads", tmp_path), lead="all")  # many pieces
+    assert back.signal.shape == leads.shape and np.ptp(back.signal[-1000:], axis=1).max() < 0.01
+    choose(bench, tmp_path / "small.csv")
     expect(bench).to_contain_text(", 60 s at 500 Hz", timeout=30_000)
-    bench.get_by_role("button", name="Prepare download").click()
-    expect(bench).to_contain_text("Download small_clean.csv", timeout=30_000)
-    choose("huge.csv")
+    download(bench, "Download the leads", tmp_path)
+    expect(bench).to_contain_text("Save small_clean.csv again")
+    choose(bench, tmp_path / "huge.csv")
     expect(bench).to_contain_text("at most 200 MB", timeout=30_000)
-    expect(bench).not_to_contain_text("Download small_clean.csv")
-    choose("small.csv")
+    expect(bench).not_to_contain_text("small_clean.csv")
+    choose(bench, tmp_path / "small.csv")
     expect(bench).to_contain_text(", 60 s at 500 Hz", timeout=30_000)

@@ -1,6 +1,8 @@
 """``ecgbw lab``, and the package as someone gets it who has no checkout."""
 
 import os
+import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -35,6 +37,21 @@ def test_a_copy_without_solutions_keeps_the_exercises(tmp_path):
         ]
         assert len(bare.cells) <= len(whole.cells) - 3
         assert not any("worked solution" in cell.source for cell in bare.cells)
+
+
+@pytest.mark.parametrize("versions", [("7.7.1", "3.0.17"), ("7.7.1", "1.1.11"), ("8.1", "3.0")])
+def test_widgets_that_cannot_show_get_a_remedy(tmp_path, capsys, monkeypatch, versions):
+    installed = dict(zip(["ipywidgets", "jupyterlab_widgets"], versions))
+    monkeypatch.setattr("ecgbw._workbook.version", installed.get)
+    main(["lab", str(tmp_path), "--copy-only"])
+    assert ("jupyterlab_widgets<2" in capsys.readouterr().err) == (versions == ("7.7.1", "3.0.17"))
+
+
+def test_make_lab_installs_no_extra(tmp_path):
+    for name in ("Makefile", "pyproject.toml"):
+        shutil.copy(ROOT / name, tmp_path)
+    plan = run("make", "--dry-run", "lab", cwd=tmp_path)
+    assert re.findall(r"pip install (.*)", plan) == ["--editable ."]
 
 
 def run(*command, cwd):

@@ -154,7 +154,7 @@ def test_play_runs_to_the_last_frame(page):
     )
 
 
-# What sticks out of the screen with no scroll bar of its own, or begins left of where one can reach.
+# What sticks out of the screen with no scroll bar of its own, or begins left of its edge.
 OUT_OF_REACH = """() => {
     const scrolls = (e) => e && e.tagName != "ARTICLE"
         && (getComputedStyle(e).overflowX == "auto" || scrolls(e.parentElement));

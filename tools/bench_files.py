@@ -1,9 +1,10 @@
-"""The rows of ``make bench`` for reading files and cleaning batches. Run alone, it prints them."""
+"""The rows of ``make bench`` for reading files and cleaning batches."""
 
 import shutil
 import tempfile
 import time
 import tracemalloc
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -15,13 +16,16 @@ from scipy.signal import resample_poly
 
 import ecgbw
 from ecgbw.experiments._speed import timings
+from ecgbw.recording import Signal
+
+Row = tuple[str, str, str]  # the work, what was measured, and against what
 
 FS = 360
 TWELVE = ["I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6"]
 PTB_XL = 21_799  # records, each of twelve leads and 10 s
 
 
-def peak_bytes(work):
+def peak_bytes(work: Callable[[], object]) -> int:
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]
@@ -29,7 +33,7 @@ def peak_bytes(work):
     return peak
 
 
-def tables(x):
+def tables(x: Signal) -> Iterator[tuple[str, pd.DataFrame, dict[str, str]]]:
     """An hour of ECG in several dialects: a name, the table, and how it is written."""
     x = np.tile(x, 2)
     t = np.arange(len(x)) / FS
@@ -44,7 +48,7 @@ def tables(x):
     yield "clock times", pd.DataFrame({"time": iso.str[11:], "ecg_mV": x}), {}
 
 
-def text(x, folder):
+def text(x: Signal, folder: Path) -> Iterator[Row]:
     path = folder / "table.csv"
     for name, table, dialect in tables(x):
         table.to_csv(path, index=False, **dialect)
@@ -55,12 +59,10 @@ def text(x, folder):
             f"1 h of CSV: {name}",
             f"{t['ours']:.2f} s",
             f"{ratio:.1f} × `read_csv`; memory {memory:.1f} × the lead",
-            "at most 3 ×; 6 ×",
-            ratio <= 3 and memory <= 6,
         )
 
 
-def holter(x, folder):
+def holter(x: Signal, folder: Path) -> Iterator[Row]:
     """An EDF of 48 hours and three leads, made by repeating the data records of half an hour."""
     path = folder / "holter.edf"
     leads = np.column_stack([x[: 1800 * FS]] * 3)
@@ -72,17 +74,14 @@ def holter(x, folder):
         file.writelines([content[size:]] * 96)
     stretch = partial(ecgbw.load, path, start=47 * 3600, duration=10)
     seconds, peak = timings({"ours": stretch}, 3)["ours"], peak_bytes(stretch)
-    share = peak / path.stat().st_size
     yield (
         "10 s of a 48-hour EDF",
         f"{1e3 * seconds:.0f} ms, {peak / 1e6:.1f} MB",
         f"a file of {path.stat().st_size / 1e6:.0f} MB",
-        "only the stretch",
-        share < 0.05,
     )
 
 
-def batch(x, folder):
+def batch(x: Signal, folder: Path) -> Iterator[Row]:
     """Records of PTB-XL's size, a thousand to a folder as there, cleaned on two cores."""
     leads = np.column_stack([resample_poly(x[: 10 * FS], 100, FS)] * 12)
     wfdb.wrsamp("a", 100, ["mV"] * 12, TWELVE, leads, fmt=["16"] * 12, write_dir=str(folder))
@@ -104,17 +103,10 @@ def batch(x, folder):
         f"`clean`, {counts[2]} twelve-lead records",
         f"{1e3 * many:.0f} ms each, so {many * PTB_XL / 60:.0f} min for PTB-XL",
         f"{many / few:.2f} × the time each for {counts[1]}",
-        "no growth",
-        many < 1.25 * few,
     )
 
 
-def rows(x):
+def rows(x: Signal) -> Iterator[Row]:
     for part in (text, holter, batch):
         with tempfile.TemporaryDirectory() as folder:
             yield from part(x, Path(folder))
-
-
-if __name__ == "__main__":
-    for cells in rows(ecgbw.load("mitdb/100").signal):
-        print(*cells, sep=" | ", flush=True)

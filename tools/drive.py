@@ -1,13 +1,14 @@
 """Runs inside a chapter's kernel, after its last cell: move every control of every live figure."""
 
 import gc
+from typing import Any
 
 import ipywidgets as widgets
 
 from ecgbw.show._live import Live, _holder, value_of
 
 
-def settings(control):
+def settings(control: Any) -> tuple[str, list[Any]]:
     if isinstance(control, widgets.Dropdown):
         return "index", list(range(len(control.options)))
     if isinstance(control, widgets.IntSlider | widgets.FloatSlider):
@@ -15,13 +16,13 @@ def settings(control):
     raise AssertionError(f"teach this test to drive a {type(control).__name__}")
 
 
-def as_new(panel):
+def as_new(panel: Live) -> bytes:
     """The figure when built from nothing, with no stage to keep any of the last one."""
     drawn = panel.draw(**{name: value_of(c) for name, c in panel.controls.items()})
     return (drawn[0] if isinstance(drawn, tuple) else drawn)._repr_png_()
 
 
-def drive(panel, controls, seen):
+def drive(panel: Live, controls: list[Any], seen: set[Any]) -> None:
     """Take each control through its settings, and any that a setting brings up."""
     seen.update(controls)
     for control in map(_holder, controls):
@@ -39,7 +40,7 @@ def drive(panel, controls, seen):
             print(f"idle: {control.description}")
 
 
-def drive_all():
+def drive_all() -> None:
     panels = [thing for thing in gc.get_objects() if isinstance(thing, Live)]
     for panel in panels:
         shown = bytes(panel.image.value)

@@ -8,9 +8,11 @@ import socket
 import subprocess
 import sys
 import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Locator, Page, expect, sync_playwright
 
 CHROMIUM = os.environ.get("ECGBW_CHROMIUM") or shutil.which("chromium")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -20,7 +22,7 @@ SETTINGS = """{
 
 
 @contextmanager
-def jupyterlab(folder):
+def jupyterlab(folder: Path) -> Iterator[Callable[..., Page]]:
     """Run ``ecgbw lab`` on `folder`, and yield a function that opens a chapter in a page."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -54,7 +56,7 @@ def jupyterlab(folder):
         with sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
 
-            def open_notebook(name, height=768):
+            def open_notebook(name: str, height: int = 768) -> Page:
                 page = browser.new_page(viewport={"width": 1366, "height": height})
                 page.goto(f"http://127.0.0.1:{port}/lab/tree/{name}?token={token}&reset")
                 page.get_by_text("| Idle").wait_for(timeout=90_000)
@@ -67,7 +69,7 @@ def jupyterlab(folder):
         server.wait(30)
 
 
-def _wait_for(port, log):
+def _wait_for(port: int, log: Path) -> None:
     for _ in range(300):
         with socket.socket() as probe:
             if probe.connect_ex(("127.0.0.1", port)) == 0:
@@ -76,7 +78,7 @@ def _wait_for(port, log):
     raise TimeoutError(f"JupyterLab did not start:\n{log.read_text()}")
 
 
-def run_all(page):
+def run_all(page: Page) -> None:
     page.evaluate(
         "async () => { await window.jupyterapp.commands.execute('notebook:run-all-cells') }"
     )
@@ -84,5 +86,5 @@ def run_all(page):
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
 
 
-def live_figures(page):
+def live_figures(page: Page) -> Locator:
     return page.locator(".widget-vbox:has(> img.widget-image)")

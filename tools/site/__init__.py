@@ -1,7 +1,7 @@
 """``make site``: the book and the docs as static pages.
 
-`chapters` runs each notebook with `kernel` in charge of its figures. That saves each one sharp, with
-a description from `describe`, and draws a live one at the settings that `stops` picks. `pages`
+`chapters` runs each notebook with `kernel` in charge of its figures. That saves each one sharp,
+with words from `describe`, and draws a live one at the settings that `stops` picks. `pages`
 gathers those notebooks, the docs, the `front` page and the `reference` in ``build/source``, and
 Sphinx, set up by `conf`, makes ``build/site`` of them. ``static/site.js`` works the controls.
 """

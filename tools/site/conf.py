@@ -53,8 +53,19 @@ LONG_CELL = 40  # characters: a table with such cells holds sentences, not figur
 def mark_wordy_tables(_app: Any, page: nodes.document, _name: str) -> None:
     """A phone stacks the cells of such a table, where it scrolls a table of numbers."""
     for table in page.findall(nodes.table):
-        if any(len(cell.astext()) > LONG_CELL for cell in table.findall(nodes.entry)):
+        later_cells = (cell for row in table.findall(nodes.row) for cell in row.children[1:])
+        if any(len(cell.astext()) > LONG_CELL for cell in later_cells):
             table["classes"].append("wordy")
+
+
+def let_equations_wrap(_app: Any, page: nodes.document, _name: str) -> None:
+    """Equations that share a line become one each, so that a phone can put them on two."""
+    for block in list(page.findall(nodes.math_block)):
+        parts = block.astext().split(r"\qquad")
+        if len(parts) > 1 and not re.search(r"\\(begin|left\\\{)", block.astext()):
+            options = {"number": None, "nowrap": False}
+            pieces = [nodes.math_block(part, part, **options) for part in parts]
+            block.replace_self(nodes.container("", *pieces, classes=["equations"]))
 
 
 def without_private_arguments(*given: Any) -> tuple[str | None, str | None]:
@@ -64,4 +75,5 @@ def without_private_arguments(*given: Any) -> tuple[str | None, str | None]:
 
 def setup(app: Any) -> None:
     app.connect("autodoc-process-signature", without_private_arguments)
+    app.connect("doctree-resolved", let_equations_wrap)
     app.connect("doctree-resolved", mark_wordy_tables)

@@ -88,7 +88,9 @@ class Control:
         return about | {"options": self.options()}
 
 
-def frame_at(panel: Live, controls: list[Control], setting: Setting, folder: Path) -> dict:
+def frame_at(
+    panel: Live, controls: list[Control], setting: Setting, folder: Path
+) -> dict[str, Any]:
     with panel.held():
         for control, stop in zip(controls, setting):
             setattr(control.widget, control.trait, control.stops[stop])
