@@ -29,6 +29,7 @@ test-slow: $(DEV)  ## a real browser, fresh installs, and the result tables comp
 test-oldest: $(DEV)  ## the chapters, the controls and the upload, on the oldest versions allowed
 	ECGBW_OFFLINE=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tools.oldest
 
+test-site: export ECGBW_OFFLINE = 1
 test-site: $(DEV) site  ## the site's links and size, and its controls in a browser
 	$(PYTEST) -m site tests
 

@@ -36,9 +36,8 @@ def test_fetch_gets_every_record_that_a_chapter_names():
 
 
 def pages(folder):
-    for path in folder.rglob("*.md"):
-        if not any(part.startswith(".") for part in path.relative_to(folder).parts):
-            yield path, path.read_text(encoding="utf-8")
+    for path in [*folder.glob("*.md"), *folder.glob("docs/*.md"), *folder.glob("data/*.md")]:
+        yield path, path.read_text(encoding="utf-8")
     for path in [*folder.glob("*.ipynb"), *folder.glob("notebooks/*.ipynb")]:
         cells = nbformat.read(path, 4).cells
         yield path, "\n".join(c.source for c in cells if c.cell_type == "markdown")
