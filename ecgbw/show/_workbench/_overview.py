@@ -26,6 +26,7 @@ BAND = (0.05, 0.5, 0.95)  # the quantiles: its bottom, the line, and its top
 COARSE_FS = 50  # hertz, at least: ample for wander, and quick on a day's recording
 WANDER_WINDOW = 5.0  # seconds over which the wander's size is taken: about one breath
 MARK = (0, 114, 178)  # the colour of the window's mark
+TINT = 75  # of 255: how much of that colour fills it
 NARROWEST_MARK = 2  # pixels either side of its middle
 
 
@@ -98,7 +99,7 @@ class Overview(anywidget.AnyWidget):
         left, right = (width * (LEFT + INNER * t / self._duration) / WIDTH for t in span)
         middle, half = (left + right) / 2, max((right - left) / 2, NARROWEST_MARK)
         box = middle - half, 0.17 * height, middle + half, 0.78 * height
-        ImageDraw.Draw(self.pixels, "RGBA").rectangle(box, (*MARK, 45), (*MARK, 255))
+        ImageDraw.Draw(self.pixels, "RGBA").rectangle(box, (*MARK, TINT), (*MARK, 255))
         self.url = "data:image/png;base64," + base64.b64encode(packed(self.pixels)).decode()
 
     def _receive(self, _widget: object, message: dict[str, Any], _buffers: object) -> None:
