@@ -3,15 +3,17 @@
 import re
 import shutil
 
+import edfio
 import numpy as np
 import pandas as pd
 import pytest
+import wfdb
 
 import ecgbw
 from ecgbw import show, simulate
 from ecgbw.show._strip import INNER, LEFT
 from ecgbw.show._style import WIDTH
-from ecgbw.show._workbench import _download, _study, _upload, _view
+from ecgbw.show._workbench import _download, _study, _upload, _view, _words
 from ecgbw.show._workbench._overview import overview, wander_size
 
 FS = 250
@@ -77,6 +79,7 @@ def test_a_file_that_needs_help_gets_it_and_the_next_file_starts_afresh(tmp_path
     ecgbw.save(ecgbw.Recording(X, 500, "mV", "II"), tmp_path / "pair.hea")
     bench = show.workbench()
     upload(bench, tmp_path / "bare.txt")
+    assert "the box “rate”" in bench.report.value and "--fs" not in bench.report.value
     assert "sampling rate" in bench.report.value and bench.image.layout.display == "none"
     assert bench.opener.details.selected_index == 0
     assert str(tmp_path.parent.parent) not in bench.report.value
@@ -133,9 +136,65 @@ def test_leads_that_do_not_fit_together_open_one_at_a_time(tmp_path):
     with pytest.raises(ValueError, match="only some have a unit"):
         ecgbw.load(tmp_path / "odd.csv", lead="all")
     bench = show.workbench(str(tmp_path / "odd.csv"))
+    assert "by itself" in bench.report.value
+    saved = set()
     for name, unit in (("II", "unknown"), ("I", "mV")):
         bench.lead.label = name
         assert (bench.study.record.leads, bench.study.record.unit) == ((name,), unit)
+        saved.add(download(bench, bench.saver.leads, tmp_path).name)
+    assert saved == {"odd_signal0_clean.csv", "odd_signal1_clean.csv"}
+
+
+def test_a_slow_signal_is_refused_with_no_advice_that_would_misread_the_ecg(tmp_path):
+    signals = [edfio.EdfSignal(X, FS, label="II"), edfio.EdfSignal(X[::25], 10, label="Resp")]
+    edfio.Edf(signals).write(tmp_path / "a.edf")
+    bench = show.workbench(str(tmp_path / "a.edf"))
+    bench.lead.label = "Resp"
+    assert "Choose another signal" in bench.report.value and "rate" not in bench.report.value
+    bench.lead.label, bench.opener.fs.value = "II", "500"
+    assert "500 Hz, in place of its own 250 Hz" in bench.report.value
+
+
+def test_half_a_record_and_a_second_file_are_told_of(tmp_path):
+    for name, fs in (("pair.hea", FS), ("a.csv", FS), ("b.csv", 2 * FS)):
+        ecgbw.save(ecgbw.Recording(X, fs, "mV", "II"), tmp_path / name)
+    bench = show.workbench()
+    for half in ("pair.hea", "pair.dat"):
+        upload(bench, tmp_path / half)
+        assert "in the same upload" in bench.report.value and "ecgbw-" not in bench.report.value
+    upload(bench, tmp_path / "pair.hea", tmp_path / "pair.dat")
+    assert bench.study and "Also" not in bench.report.value
+    upload(bench, tmp_path / "a.csv", tmp_path / "b.csv")
+    assert "Also uploaded: b.csv" in bench.report.value
+    bench.opener.path.value = "b.csv"
+    assert bench.study.fs == 2 * FS
+
+
+def test_the_beats_are_not_passed_off_as_the_files_labels(tmp_path):
+    ecgbw.save(ecgbw.Recording(X, FS, "mV", "II"), tmp_path / "a.hea")
+    wfdb.wrann("a", "atr", np.array([100, 900]), ["N", "N"], write_dir=str(tmp_path))
+    bench = show.workbench(str(tmp_path / "a.hea"))
+    assert len(bench.study.record.beats) == 2 < len(bench.study.beats)
+    assert "labels are not used" in bench.report.value and ".atr" not in bench.report.value
+
+
+def test_the_captions_rate_is_the_mean_when_every_other_beat_is_early():
+    bench = show.workbench()
+    bench.study.intervals = np.resize([0.5, 1.5], 9)
+    bench.study.beats = np.cumsum(bench.study.fs * bench.study.intervals)
+    assert "at about 64 a minute" in _words.caption(bench.study, bench.view)  # 9 in 8.5 s
+
+
+def test_an_empty_lead_is_said_to_be_so_and_its_python_runs(tmp_path):
+    table = pd.DataFrame(np.column_stack([np.arange(len(X)) / FS, np.nan * X, X, 2 * X]))
+    table.to_csv(
+        tmp_path / "a.csv", header=["time (s)", "I", "II", "II"], index=False, na_rep="NaN"
+    )
+    bench = show.workbench(str(tmp_path / "a.csv"))
+    assert [name for name, _ in bench.lead.options][:3] == ["I", "II (signal 1)", "II (signal 2)"]
+    assert "samples here are missing" in bench.caption.value
+    exec(bench.python, names := {})
+    assert np.isnan(names["corrected"]).all()
 
 
 @pytest.mark.parametrize("long", [False, True])

@@ -107,9 +107,13 @@ def _load(
     if not fs:
         raise Unreadable(f"it does not state its sampling rate. {GIVE_FS}.")
     if fs < MIN_FS * 0.999:
-        raise Unreadable(f"it states {fs:g} Hz, which is too low for an ECG. {GIVE_FS}.")
+        remedy = GIVE_FS
+        if any((channel.fs or 0) >= MIN_FS for channel in channels):  # the rates are right, then
+            remedy = "Choose another signal with lead= (--lead)"
+        raise Unreadable(f"it states {fs:g} Hz, which is too low for an ECG. {remedy}.")
     if reading.fs:
-        reading.notes.append(f"rate as given: {fs:g} Hz")
+        overruled = f", in place of its own {stated:g} Hz" if stated and stated != fs else ""
+        reading.notes.append(f"rate as given: {fs:g} Hz{overruled}")
     if others := [channel.name for channel in channels if channel not in chosen]:
         reading.notes.append(f"left out: {', '.join(others)}")
     first, stop = _stretch(chosen[0].length, fs, start, duration)

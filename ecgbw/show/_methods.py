@@ -11,7 +11,7 @@ from ._live import choice, slider
 def control_for(name: str, parameter: Parameter) -> Any:
     """The control that suits a method's parameter; None if its signature gives no range."""
     if name == "joint":
-        return choice("leads", {"together (joint)": True, "each by itself": False})
+        return choice(name, {"the leads together": True, "each lead by itself": False})
     if parameter.choices:
         return choice(name, parameter.choices, parameter.default)
     usual = parameter.usual

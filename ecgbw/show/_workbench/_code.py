@@ -4,6 +4,8 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from ._study import Recipe, Study
 from ._view import View
 
@@ -48,6 +50,9 @@ def code_for(study: Study, view: View, name: str, uploaded: bool) -> str:
 
     def baseline(variable: str, recipe: Recipe) -> str:
         given = "x" if recipe.joint else f"x{column}"
+        leads = slice(None) if recipe.joint or view.column is None else view.column
+        if not np.isfinite(study.leads[stretch, leads]).any():
+            return f"{variable} = x{column}  # all NaN: no method takes that"
         start, plain = f"{variable} = ecgbw.estimate_baseline", [given, "fs", _text(recipe.method)]
         return _call(start, plain, recipe.parameters, column if recipe.joint else "")
 

@@ -1,5 +1,6 @@
 """The boxes that say which file to open, and how to read it."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,15 @@ from ._upload import Upload
 # Of several uploaded files, the one to open; the others are its companions.
 _MAIN = (".hea", ".mat", ".edf")
 _AUTOMATIC = {"as in the file": None}
+# `load` names an argument and its flag as the remedy. Here, each is a control.
+_CONTROLS = {
+    "fs= (--fs)": "the box “rate”",
+    "time_unit= (--time-unit)": "the list “time column in”",
+    "unit= (--unit)": "the list “unit”",
+    "lead= (--lead)": "the list “lead”",
+    "strict=False (--lenient)": "“read what can be read”, under “if damaged”,",
+    "(--decimal)": "(the list “decimal mark”)",
+}
 
 
 def _box(label: str, value: str = "", hint: str = "") -> Any:
@@ -75,13 +85,32 @@ class Opener(widgets.VBox):
     def rough_rate(self) -> float | None:
         return _number(self.heart_rate, "heart rate", 400)
 
+    def in_our_words(self, message: str) -> str:
+        """A message or a note from `load`, for someone who has boxes and no arguments."""
+        message = message.replace("give unit=", "choose one in unit=")
+        for argument, control in _CONTROLS.items():
+            message = message.replace(argument, control)
+        if self.name() in self._uploaded:
+            folder, together = self._uploaded[self.name()].parent, "in the same upload"
+            message = message.replace(f"Put it in {folder}", f"Select it too, {together}")
+            message = message.replace(".hea beside it", f".hea {together}")
+            message = message.replace(f"{folder}{os.sep}", "")
+        return message
+
+    def others(self) -> list[str]:
+        """The uploaded files that are no companions of the open one."""
+        if self.name() not in self._uploaded:
+            return []
+        stem = self._uploaded[self.name()].stem
+        return [name for name, path in self._uploaded.items() if path.stem != stem]
+
     def _on_field(self, _change: object) -> None:
         if not self._quiet:
             self._on_change(False)
 
     def _on_upload(self, paths: list[Path]) -> None:
         main = next((p for kind in _MAIN for p in paths if p.suffix.lower() == kind), paths[0])
-        self._uploaded = {main.name: main}
+        self._uploaded = {path.name: path for path in paths}
         if self.path.value == main.name:
             self._on_path()
         self.path.value = main.name

@@ -4,7 +4,6 @@ import html
 import io
 import math
 import time
-from datetime import timedelta
 from typing import Any
 
 import ipywidgets as widgets
@@ -13,7 +12,6 @@ from PIL import Image
 
 from ..._rules import parameters_of
 from ...baseline import METHODS
-from ...recording import summary
 from .._live import Live, alarm, button, choice, slider
 from .._methods import MethodControls
 from .._style import Picture, packed
@@ -23,6 +21,7 @@ from ._overview import Overview, overview, wander_size
 from ._saver import Saver
 from ._study import Recipe, Study
 from ._view import View, picture_of, span_of
+from ._words import caption, report
 
 WINDOWS = {
     "one beat": None,
@@ -94,7 +93,7 @@ class Workbench(Live):
         self.bar.value, self.bar.layout.display = percent / 100, None
 
     def _on_failure(self, error: Exception) -> None:
-        self._close(alarm(error))
+        self._close(alarm(self.opener.in_our_words(str(error))))
         self.bar.layout.display = "none"
 
     def _on_settings(self, new_file: bool) -> None:
@@ -125,7 +124,10 @@ class Workbench(Live):
         taken = self.study.taken if self.study else []
         if self._alone is None:
             self._together = taken
-        options: list[tuple[str, Any]] = [(name, i) for i, name in enumerate(signals)]
+        options: list[tuple[str, Any]] = [
+            (name if signals.count(name) == 1 else f"{name} (signal {i})", i)
+            for i, name in enumerate(signals)
+        ]
         options += [("all ECG leads", ALL)] * (len(self._together) > 1)
         wanted = None if new_file else self.lead.value
         fits = wanted in taken or (wanted == ALL and len(taken) > 1)
@@ -142,11 +144,7 @@ class Workbench(Live):
         self._progress(0.85, "Measuring the wander")
         self._draw_overview(study)
         self.bar.layout.display = "none"
-        facts, notes = html.escape(summary(record)), html.escape("; ".join(record.notes))
-        self.report.value = f"<b>Read as:</b> {facts}.<br>({notes})"
-        if study.warning:
-            where = "Here, that is the box for the heart rate under “How to read it”."
-            self.report.value += f"<br>{alarm(study.warning)} {where}"
+        self.report.value = report(study, self.opener)
         for part in (self._middle, self.image, self._bottom):
             part.layout.display = None
 
@@ -221,7 +219,7 @@ class Workbench(Live):
             f"user-select:all'>{html.escape(self.python)}</pre>"
         )
         picture, remark = picture_of(study, view)
-        return picture, f"{_about(study, view)} {remark}".strip()
+        return picture, f"{caption(study, view)} {remark}".strip()
 
     def still(self) -> bytes:
         """The overview above the window."""
@@ -232,14 +230,3 @@ class Workbench(Live):
         both.paste(above)
         both.paste(below, (0, above.height))
         return packed(both)
-
-
-def _about(study: Study, view: View) -> str:
-    """Where the window is, and how fast the heart beats there."""
-    left, right = view.span
-    here = (study.beats >= left * study.fs) & (study.beats < right * study.fs)
-    intervals = study.intervals[here & np.isfinite(study.intervals)]
-    text = f"From {timedelta(seconds=int(left))}: {here.sum()} of {len(here)} beats"
-    return text + (
-        f", at about {60 / np.median(intervals):.0f} a minute." if len(intervals) else "."
-    )

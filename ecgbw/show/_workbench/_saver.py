@@ -17,6 +17,13 @@ FORMATS = {"CSV": ".csv", "EDF": ".edf", "WFDB (zipped)": ".hea"}
 LONG_FOR_TEXT = 10_000_000  # samples: beyond this a CSV is slow and huge, so EDF is preset
 
 
+def _name(study: Study, what: str, suffix: str) -> str:
+    """A signal that was read by itself has its number in the name, to tell it from the others."""
+    stem = clean_name(study.record.source, suffix).removesuffix(f"_clean{suffix}")
+    signal = "" if study.settings["lead"] == "all" else f"_signal{study.taken[0]}"
+    return f"{stem}{signal}_{what}{suffix}"
+
+
 class Saver(widgets.VBox):
     def __init__(self) -> None:
         self._work: tuple[Study, Recipe] | None = None
@@ -60,7 +67,7 @@ class Saver(widgets.VBox):
         self.status.value = "Correcting the whole recording…"
         corrected = study.corrected(recipe)
         self.status.value = "Writing the file…"
-        path = folder / "record" / clean_name(corrected.source, self.format.value)
+        path = folder / "record" / _name(study, "clean", self.format.value)
         path.parent.mkdir()
         lost = write(corrected, path)
         what = f"Lead {', '.join(corrected.leads)}, corrected by {recipe.method}."
@@ -70,9 +77,8 @@ class Saver(widgets.VBox):
         return Path(shutil.make_archive(str(folder / path.stem), "zip", path.parent))
 
     def _write_beats(self, study: Study, _recipe: Recipe, folder: Path) -> Path:
-        name = clean_name(study.record.source, "").removesuffix("_clean")
-        path = folder / f"{name}_beats.csv"
+        path = folder / _name(study, "beats", ".csv")
         columns = {"sample": study.beats, "time_s": study.beats / study.fs, "rr_s": study.intervals}
         pd.DataFrame(columns).to_csv(path, index=False, float_format="%.6f")
-        self._about = f"{len(study.beats)} beats."
+        self._about = f"{len(study.beats)} beats, found by detect_qrs."
         return path

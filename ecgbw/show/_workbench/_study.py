@@ -54,6 +54,7 @@ class Study:
         signals: list[str],
     ) -> None:
         self.settings, self.heart_rate = settings, heart_rate
+        self.one_at_a_time = False  # whether its ECG leads do not fit into one array
         self.record, self.taken = self._read(source, progress, signals)
         self.leads, self.fs = leads_of(self.record), self.record.fs
 
@@ -89,7 +90,7 @@ class Study:
         except ValueError:
             if settings["lead"] != "all" or not signals or reading.taken:
                 raise
-        self.settings = settings | {"lead": None}  # the leads do not fit together: take the first
+        self.settings, self.one_at_a_time = settings | {"lead": None}, True  # take the first
         return self._read(source, progress, signals)
 
     def _intervals(self) -> Signal:

@@ -19,6 +19,7 @@ TALLEST_PAPER = 15.0  # millivolts: likewise
 LARGE_SQUARE = 0.5  # millivolts
 ROW, LEAD_ROW, PAPER_ROW = 1.15, 0.6, 2.6  # inches: a panel; one of many leads; the most on paper
 LEAD_GAP = 0.12  # inches between leads, which have no legends of their own
+PAPER_GAP = 0.2  # inches: on paper a row has numbers at its very top and bottom
 SHORT, MOST_COLUMNS = 2.0, 3  # seconds: in such a window, so many panels stand side by side
 FEW_LEADS = 3  # up to so many get a panel's full height
 
@@ -56,7 +57,8 @@ def _panels(study: Study, view: View, stretch: slice) -> list[tuple[str, Panel]]
     stop = min(int(view.span[1] * study.fs) + 2, stretch.stop)
     near = slice(first - stretch.start, stop - stretch.start)
     beats = study.beats[(study.beats >= first) & (study.beats < stop)] - first
-    unit, name = study.record.unit, view.recipe.method
+    unit = "unit unknown" if study.record.unit == "unknown" else study.record.unit
+    name = view.recipe.method
 
     def raw_and_baseline(recipe: Recipe, column: int) -> tuple[Signal, Signal]:
         return study.leads[first:stop, column], study.baseline(recipe, stretch, column)[near]
@@ -66,6 +68,7 @@ def _panels(study: Study, view: View, stretch: slice) -> list[tuple[str, Panel]]
         for column, lead in enumerate(study.record.leads):
             x, baseline = raw_and_baseline(view.recipe, column)
             before = {"raw": x, f"{name}, baseline": baseline}
+            lead = lead.replace("$", r"\$")  # or Matplotlib would take it for a formula
             rows.append((lead, before if view.raw else {f"{name}, corrected": x - baseline}))
         return rows
     x, baseline = raw_and_baseline(view.recipe, view.column)
@@ -100,7 +103,8 @@ def _on_paper(strip: Strip) -> tuple[Strip, str]:
     height = strip.width * SECONDS_TO_A_MILLIVOLT * millivolts / seconds
     shrink = min(PAPER_ROW / height, 1)
     height, width = height * shrink, strip.width * shrink
-    return replace(strip, rows=rows, paper=True, height=height, width=width), ""
+    gap = max(strip.gap, PAPER_GAP)
+    return replace(strip, rows=rows, paper=True, height=height, width=width, gap=gap), ""
 
 
 def _side_by_side(strip: Strip) -> Strip:

@@ -1,0 +1,43 @@
+"""What the workbench says of a recording, and of a window."""
+
+import html
+from datetime import timedelta
+
+import numpy as np
+
+from ...recording import summary
+from .._live import alarm
+from ._opener import Opener
+from ._study import Study
+from ._view import View
+
+
+def report(study: Study, opener: Opener) -> str:
+    """How the file was read, and where the beats come from, as HTML."""
+    record = study.record
+    notes = [note for note in record.notes if not note.startswith("beats from")]  # not shown here
+    beats = "The beats are found by detect_qrs"
+    beats += ", in all these leads together" * (len(record.leads) > 1)
+    beats += ". The file's own labels are not used" * (record.beats is not None)
+    lines = [f"({opener.in_our_words('; '.join(notes))})", f"{beats}."]
+    if study.one_at_a_time:
+        lines += ["Its leads differ in rate or unit, so each is read, and downloaded, by itself."]
+    if others := opener.others():
+        lines += [f"Also uploaded: {', '.join(others)}. To open one, type its name as the path."]
+    lines = [f"<b>Read as:</b> {html.escape(summary(record))}.", *map(html.escape, lines)]
+    if study.warning:
+        where = "Here, that is the box for the heart rate under “How to read it”."
+        lines += [f"{alarm(study.warning)} {where}"]
+    return "<br>".join(lines)
+
+
+def caption(study: Study, view: View) -> str:
+    """Where the window is, and how fast the heart beats there."""
+    first, stop = (round(second * study.fs) for second in view.span)
+    here = (study.beats >= first) & (study.beats < stop)
+    intervals = study.intervals[here & np.isfinite(study.intervals)]
+    text = f"From {timedelta(seconds=int(view.span[0]))}: {here.sum()} of {len(here)} beats"
+    if len(intervals):  # the mean, since early beats may make every other interval short
+        text += f", at about {60 / intervals.mean():.0f} a minute"
+    shown = study.leads[first:stop] if view.column is None else study.leads[first:stop, view.column]
+    return f"{text}." + " The samples here are missing." * (not np.isfinite(shown).any())
