@@ -17,6 +17,8 @@ pytestmark = [
     pytest.mark.slow,
     pytest.mark.skipif(not lab.CHROMIUM, reason="needs chromium on PATH, or ECGBW_CHROMIUM"),
 ]
+TALL = 12_000  # pixels: JupyterLab 4.3 hides the cells that are out of view
+HANDLE = ".noUi-handle, .ui-slider-handle"  # of a slider, in ipywidgets 8 and 7
 
 
 @pytest.fixture(scope="module")
@@ -26,10 +28,10 @@ def open_notebook(tmp_path_factory):
 
 
 def test_moving_a_slider_changes_the_figure_and_nothing_else(open_notebook):
-    page = open_notebook("00_start_here.ipynb", height=12_000)  # so that every cell is drawn
+    page = open_notebook("00_start_here.ipynb", height=TALL)
     lab.run_all(page)
     explorer = lab.live_figures(page).nth(1)
-    image, handle = explorer.locator("img"), explorer.locator(".noUi-handle").first
+    image, handle = explorer.locator("img"), explorer.locator(HANDLE).first
     image.scroll_into_view_if_needed()
     handle.focus()
     source, pixels, size = image.get_attribute("src"), image.screenshot(), explorer.bounding_box()
@@ -69,7 +71,7 @@ def download(bench, button, folder):
 
 @pytest.fixture
 def bench(open_notebook):
-    page = open_notebook("08_your_own_ecg.ipynb")
+    page = open_notebook("08_your_own_ecg.ipynb", height=TALL)
     lab.run_all(page)
     yield lab.live_figures(page).first
     page.close()

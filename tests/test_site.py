@@ -145,6 +145,19 @@ def test_a_slider_changes_the_figure_and_fetches_only_that_frame(page):
     assert len(set(fetched)) < 18
 
 
+def test_a_prompt_can_be_followed_and_a_control_that_is_put_back_is_told_of(page):
+    page.goto(CHAPTERS[0])
+    figure = page.locator(".live").first
+    cutoff, heart, order = map(figure.get_by_label, ("cut-off (Hz)", "heart rate (/min)", "order"))
+    figure.get_by_label("phase").select_option("zero phase")
+    cutoff.press("ArrowRight")
+    heart.press("Home")
+    expect(cutoff).to_have_attribute("aria-valuetext", "0.7")
+    expect(figure.locator(".put-back")).to_be_empty()
+    order.press("End")
+    expect(figure.locator(".put-back")).to_contain_text("0.5, and heart rate (/min) to 60")
+
+
 def test_play_runs_to_the_last_frame(page):
     page.goto(CHAPTERS[4])
     figure = page.locator(".live", has=page.get_by_role("button", name="Play"))

@@ -21,15 +21,17 @@ def test_stops_are_few_and_are_values_of_the_slider(seed):
 
 
 def test_settings_are_all_combinations_or_one_control_at_a_time():
-    assert len(settings_of([3, 12], (0, 5), [None, None])) == 36
-    alone = settings_of([12, 12, 12], (1, 2, 3), [None] * 3)
+    assert len(settings_of([3, 12], (0, 5))) == 36
+    alone = settings_of([12, 12, 12], (1, 2, 3))
     assert len(alone) == 34 and all(np.count_nonzero(np.subtract(s, (1, 2, 3))) < 2 for s in alone)
-    assert len(settings_of([12, 12, 2], (1, 2, 0), [None, None, ["a", "b"]])) == 2 * 23
+    prompted = settings_of([12, 12, 12], (1, 2, 3), [{0: [7, 8], 2: [0]}])
+    assert set(prompted) == {*alone, (7, 2, 0), (8, 2, 0)}
 
 
 def test_a_description_has_the_figures_words_and_numbers():
     x = np.linspace(-1, 3, 401)
     said = describe(show.plot("A ramp", 100, {"raw": x, "beats": np.array([5, 9])}, between=(0, 2)))
-    assert said == "A ramp. mV against time (s), 0 to 2: raw between -1 and 1; 2 marks for beats."
+    ramp = "raw rises from -1 to 1, half way at 1; 2 marks for beats."
+    assert said == "A ramp. mV against time (s), 0 to 2: " + ramp
     table = pd.DataFrame({"error (µV)": [12.0, 80.5]}, index=["median", "som"])
     assert "bars of error (µV): median 12; som 80.5." in describe(show.bars("Errors", table))

@@ -12,6 +12,8 @@ FOLDER = ROOT / "build" / "oldest"
 COMPANIONS = ["ipykernel==6.17.1", "ipython==7.34.0", "jupyterlab-widgets<2"]
 TEST_TOOLS = ["hypothesis", "nbclient", "nbval", "playwright", "pytest-xdist"]
 TESTS = ["chapters", "contract", "live", "show", "workbench"]
+# Every chapter runs, but only these have their controls driven. They hold each kind of control.
+SOME_CONTROLS = "not every_control or 00_start or 05_som or 08_your"
 
 
 def lower_bounds() -> list[str]:
@@ -28,6 +30,7 @@ if __name__ == "__main__":
     venv.create(FOLDER, with_pip=True)
     run("pip", "install", "--quiet", "--editable", ".", *lower_bounds(), *COMPANIONS, *TEST_TOOLS)
     files = [f"tests/test_{name}.py" for name in TESTS]
-    run("pytest", "-n", "2", "--dist", "loadscope", "--nbval-lax", "notebooks", *files)
+    options = ["-n", "2", "--dist", "loadscope", "--nbval-lax", "-k", SOME_CONTROLS]
+    run("pytest", *options, "notebooks", *files)
     # The test that is left out is of JupyterLab's own scrolling, which is erratic in 4.3.0.
     run("pytest", "tests/test_browser.py", "-k", "not links_lead")

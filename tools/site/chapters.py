@@ -25,7 +25,7 @@ def folder_of(path: Path) -> Path:
 
 def _fingerprint(notebook: NotebookNode) -> str:
     digest = hashlib.sha256()
-    drawing = [HERE / f"{name}.py" for name in ("kernel", "stops", "describe")]
+    drawing = [HERE / name for name in ("kernel.py", "stops.py", "prompts.toml", "describe.py")]
     for path in sorted([*ROOT.glob("ecgbw/**/*.py"), *ROOT.glob("data/results/*"), *drawing]):
         digest.update(path.read_bytes())
     for cell in notebook.cells:

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 MOST_PANELS = 6  # described one by one; more would be tedious to hear
 FEW_POINTS = 30  # such a line is a curve of results, whose course matters
+STEADY = 1.5  # a line that travels less than this times its net change goes one way
 MOST_WORDS = 16  # labels that are read out, of one axis or one panel
 
 
@@ -34,18 +35,25 @@ def _line(ax: Any, line: Any) -> str:
     x, y = np.asarray(line.get_xydata(), dtype=float).T
     if line.get_transform() is ax.transData:
         left, right = sorted(ax.get_xlim())
-        y = y[(x >= left) & (x <= right)]
+        in_view = (x >= left) & (x <= right)
+        x, y = x[in_view], np.clip(y[in_view], *sorted(ax.get_ylim()))
     elif line.get_transform() != ax.get_yaxis_transform():  # an upright line marks a place
         return f"{line.get_label()} at {_number(x[0])}"
-    y = y[np.isfinite(y)]
+    x, y = x[np.isfinite(y)], y[np.isfinite(y)]
     name = line.get_label().removeprefix("_") if _is_named(line) else "a line"
     if line.get_linestyle() == "None" or not len(y):
         return f"{len(y)} marks" + f" for {name}" * (name != "a line")
     low, high = (_number(round(value, 3)) for value in (y.min(), y.max()))
     if low == high:
         return f"{name} at {low}"
-    ends = f", starting at {_number(y[0])} and ending at {_number(y[-1])}"
-    return f"{name} between {low} and {high}" + ends * (len(y) <= FEW_POINTS)
+    first, last = (_number(round(value, 3)) for value in (y[0], y[-1]))
+    if len(y) <= FEW_POINTS:
+        return f"{name} between {low} and {high}, starting at {first} and ending at {last}"
+    if abs(np.diff(y)).sum() < STEADY * abs(y[-1] - y[0]):
+        half_way = _number(x[np.argmin(abs(y - (y[0] + y[-1]) / 2))])
+        course = "rises" if y[-1] > y[0] else "falls"
+        return f"{name} {course} from {first} to {last}, half way at {half_way}"
+    return f"{name} between {low} and {high}, highest at {_number(x[np.argmax(y)])}"
 
 
 def _panel(ax: Any, across: str) -> str:

@@ -3,6 +3,7 @@
 import hashlib
 import html
 import io
+import itertools
 import json
 import math
 from dataclasses import dataclass
@@ -17,14 +18,15 @@ from ecgbw.show import _style
 from ecgbw.show._live import Live, _holder, value_of
 
 from .describe import describe
-from .stops import Setting, settings_of, stops_of
+from .stops import Grid, Setting, prompts_of, settings_of, stops_of
 
 DENSITY = 2  # pixels of a picture to one of the page, as on a phone or a good laptop
 FRAME_COLOURS, STILL_COLOURS = 64, 256  # a figure has a few inks, and their blends with white
 NOTE = "Drawn in advance, {how}. The notebook itself takes any setting."
 EVERY, ALONE = "for every combination of these stops", "one control at a time"
-MOSTLY_ALONE = "mostly one control at a time"
-RESET = ": moving one can put the others back"
+PROMPTED = "one control at a time, and for the pairs that the text suggests"
+RESET = ": moving one can put another back"
+OVERVIEW = "Above, the whole recording's heart rate and wander, with this window marked. "
 
 
 def in_few_colours(pixels: Image.Image, colours: int) -> Image.Image:
@@ -77,6 +79,11 @@ class Control:
         here = getattr(self.widget, self.trait)
         return min(range(len(self.stops)), key=lambda stop: abs(self.stops[stop] - here))
 
+    def numbers_of(self, values: list[Any] | str) -> list[int]:
+        """The numbers of the stops with these values or labels, or of "all"."""
+        known = self.options() or self.stops
+        return [known.index(value) for value in (known if values == "all" else values)]
+
     def reads(self) -> str:
         return self.widget.label if self.trait == "index" else f"{self.widget.value:.4g}"
 
@@ -101,8 +108,9 @@ def frame_at(
     if panel.problem:
         raise RuntimeError(f"{[c.reads() for c in controls]}: {panel.problem}")
     on_board = list(map(_holder, panel.controls.values()))
+    picture = drawn[0][0] if isinstance(drawn[0], tuple) else drawn[0]
     return save(panel.still(), folder, FRAME_COLOURS) | {
-        "alt": describe(drawn[0][0] if isinstance(drawn[0], tuple) else drawn[0]),
+        "alt": OVERVIEW * hasattr(panel, "overview") + describe(picture),
         "at": setting,
         "reads": [control.reads() if control.widget in on_board else None for control in controls],
         "caption": panel.caption.value,
@@ -110,11 +118,23 @@ def frame_at(
     }
 
 
-def live_figure(panel: Live, folder: Path) -> str:
+def follow(prompts: dict[str, Any], controls: list[Control]) -> list[Grid]:
+    """Give the sliders their prompted stops, and return the combinations. A stale name fails."""
+    place = {control.widget.description: i for i, control in enumerate(controls)}
+    for label, stops in prompts.get("stops", {}).items():
+        controls[place[label]].stops = stops
+    return [
+        {place[label]: controls[place[label]].numbers_of(values) for label, values in grid.items()}
+        for grid in prompts.get("together", [])
+    ]
+
+
+def live_figure(panel: Live, folder: Path, number: int) -> str:
     before = {name: value_of(control) for name, control in panel.controls.items()}
     controls = [c for c in map(Control.of, panel.controls.values()) if len(c.stops) > 1]
+    grids = follow(prompts_of(f"{folder.name}.{number}"), controls)
     sizes, start = [len(c.stops) for c in controls], tuple(c.now() for c in controls)
-    settings = settings_of(sizes, start, [c.options() for c in controls])
+    settings = settings_of(sizes, start, grids)
     frames = [frame_at(panel, controls, setting, folder) for setting in settings]
     first = frame_at(panel, controls, start, folder)
     if before != {name: value_of(control) for name, control in panel.controls.items()}:
@@ -123,7 +143,7 @@ def live_figure(panel: Live, folder: Path) -> str:
     if len(frames) == math.prod(sizes):
         how = EVERY
     else:
-        how = (ALONE if len(frames) == 1 + sum(sizes) - len(sizes) else MOSTLY_ALONE) + RESET
+        how = (ALONE if len(frames) == 1 + sum(sizes) - len(sizes) else PROMPTED) + RESET
     data = {"controls": [c.for_page() for c in controls], "frames": frames}
     data["start"] = settings.index(start)
     script = json.dumps(data, ensure_ascii=False).replace("<", "\\u003c")
@@ -144,7 +164,11 @@ def take_over(shell: Any, folder: str) -> None:
         saved = save(picture._repr_png_(), Path(folder), STILL_COLOURS)
         return image_tag(saved | {"alt": describe(picture)})
 
+    def live(panel: Live) -> str:
+        return live_figure(panel, Path(folder), next(numbers))
+
+    numbers = itertools.count(1)
     _style.DPI *= DENSITY
     register = shell.display_formatter.ipython_display_formatter.for_type
     register(_style.Picture, lambda picture: display_html(still(picture), raw=True))
-    register(Live, lambda panel: display_html(live_figure(panel, Path(folder)), raw=True))
+    register(Live, lambda panel: display_html(live(panel), raw=True))

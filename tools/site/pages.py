@@ -35,6 +35,7 @@ def for_the_site(notebook: NotebookNode, name: str) -> NotebookNode:
             cell.source = with_sphinx_links(cell.source)
         elif "exercise" in tags:
             cell.outputs = []  # "Not solved yet."
+            cell.source = cell.source.rpartition("show.check(")[0].rstrip()  # nothing marks it here
         elif cell.metadata.get("jupyter", {}).get("source_hidden"):
             tags.append("hide-input")
             prompt = cell.source.splitlines()[0]  # a comment, which says what the cell does

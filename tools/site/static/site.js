@@ -23,7 +23,7 @@ function playButton(slider) {
   let timer = null;
   const step = (value) => {
     slider.value = value;
-    slider.dispatchEvent(new Event("input"));
+    for (const kind of ["input", "change"]) slider.dispatchEvent(new Event(kind));
   };
   button.onclick = () => {
     if (timer) {
@@ -41,21 +41,34 @@ function playButton(slider) {
 function bringToLife(figure) {
   const { controls, frames, start } = JSON.parse(figure.querySelector("script").textContent);
   const [image, says, code] = ["img", ".says", ".same"].map((part) => figure.querySelector(part));
+  const putBack = make("p", { className: "put-back", role: "status" });
   let now = frames[start];
+  let settled = now; // before this drag: a stop that it only passes must put nothing back for good
 
   const rows = controls.map((control, i) => {
     const input = control.options
       ? make("select", {}, ...control.options.map((text) => make("option", {}, text)))
       : make("input", { type: "range", min: 0, max: control.count - 1 });
     input.setAttribute("aria-label", control.label);
-    input.oninput = () =>
-      show(nearest(frames, now, i, control.options ? input.selectedIndex : +input.value));
+    input.oninput = () => {
+      show(nearest(frames, settled, i, control.options ? input.selectedIndex : +input.value));
+      sayWhatElseMoved(i);
+    };
+    input.onchange = () => (settled = now);
     const reading = make("span", { className: "reads" });
     const row = make("div", { className: "control" }, make("span", {}, control.label), input);
     if (!control.options) row.append(reading);
     if (control.plays) row.append(playButton(input));
     return { row, input, reading, options: control.options };
   });
+
+  // Unnoticed, a second control that moves would pass for an effect of the first.
+  function sayWhatElseMoved(moved) {
+    const changed = (i) => i !== moved && now.at[i] !== settled.at[i] && now.reads[i] !== null;
+    const list = controls.flatMap(({ label }, i) => (changed(i) ? `${label} to ${now.reads[i]}` : []));
+    putBack.textContent = list.length ? `That was not drawn, so this also sets ${list.join(", and ")}.` : "";
+    rows.forEach(({ row }, i) => row.classList.toggle("moved", changed(i)));
+  }
 
   function setControls() {
     rows.forEach(({ row, input, reading, options }, i) => {
@@ -94,6 +107,7 @@ function bringToLife(figure) {
   }
 
   figure.querySelector(".controls").append(...rows.map(({ row }) => row));
+  says.after(putBack);
   setControls();
 }
 
