@@ -96,13 +96,14 @@ class Live(widgets.VBox):
             with self._stage.open():
                 drawn = self.draw(**{name: value_of(c) for name, c in self.controls.items()})
             picture, text = drawn if isinstance(drawn, tuple) else (drawn, "")
+            # First, so that the browser lays the words out while the picture is being painted.
+            self.caption.value = html.escape(text).replace("\n", "<br>")
             png = self._stage.png(picture)
         except (ValueError, OSError) as error:
             self.fail(error)
             return
         self.problem, self.image.layout.visibility = None, "visible"
         self.image.value = png
-        self.caption.value = html.escape(text).replace("\n", "<br>")
 
     def fail(self, error: Exception) -> None:
         """Say what is wrong, and hide the figure, which no longer matches the controls."""

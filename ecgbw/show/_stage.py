@@ -90,11 +90,10 @@ class Stage:
         # From what changes least often to what changes most. Each is painted over the last.
         words = strip.title, [[line.label for line in row.lines] for row in strip.rows]
         legends = [ax.get_legend() for ax in axes if ax.get_legend()]
-        rules = [rule for ax in axes for rule in ax.collections]
         layers = [
             (words, [picture.patch, *picture.texts, *(ax.patch for ax in axes), *legends]),
             (strip.span, [ax.xaxis for ax in axes[-strip.columns :]]),
-            ([ax.get_ylim() for ax in axes], [*rules, *(ax.yaxis for ax in axes)]),
+            *((ax.get_ylim(), [*ax.collections, ax.yaxis]) for ax in axes),
         ]
         same = 0
         while same < len(self._layers) and self._layers[same][0] == layers[same][0]:

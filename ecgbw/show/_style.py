@@ -1,6 +1,5 @@
 """One look for every figure: the size, the type, and one colour per method."""
 
-import io
 import re
 import zlib
 from typing import Any
@@ -9,6 +8,8 @@ import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
+
+from ._png import packed
 
 WIDTH = 8.4  # inches: fits a laptop's notebook column without scaling
 DPI = 100
@@ -78,13 +79,7 @@ class Picture(Figure):
 
 def png_of(canvas: FigureCanvasAgg) -> bytes:
     pixels = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
-    return packed(pixels.convert("RGB"))
-
-
-def packed(pixels: Image.Image) -> bytes:
-    png = io.BytesIO()
-    pixels.save(png, "png", compress_level=3)  # less is no quicker, and more is hardly smaller
-    return png.getvalue()
+    return packed(pixels)
 
 
 def blank(title: str, height: float, into: Picture | None = None, **options: Any) -> Picture:

@@ -15,8 +15,9 @@ from PIL import Image, ImageDraw
 from ..._dsp import block_means
 from ...baseline import estimate_baseline
 from ...recording import Signal
+from .._png import packed
 from .._strip import INNER, LEFT, Span
-from .._style import DPI, INK, WIDTH, Picture, blank, colour, packed
+from .._style import DPI, INK, WIDTH, Picture, blank, colour
 from ._study import Study
 
 HEIGHT = 2.0  # inches

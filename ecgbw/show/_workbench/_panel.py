@@ -14,7 +14,8 @@ from ..._rules import parameters_of
 from ...baseline import METHODS
 from .._live import Live, alarm, button, choice, slider
 from .._methods import MethodControls
-from .._style import Picture, packed
+from .._png import packed
+from .._style import Picture
 from ._code import code_for
 from ._opener import Opener
 from ._overview import Overview, overview, wander_size
