@@ -8,8 +8,9 @@ from pathlib import Path
 import nbformat
 import pytest
 
+from ecgbw.show._live import WIDGET
 from tools import drive
-from tools.refresh import NOTEBOOKS, STAND_IN, WIDGET, execute
+from tools.refresh import NOTEBOOKS, STAND_IN, execute
 
 every_chapter = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 DRIVER = Path(drive.__file__).read_text(encoding="utf-8") + "\ndrive_all()"

@@ -12,9 +12,9 @@ from PIL import Image
 
 import ecgbw
 from ecgbw import show
+from ecgbw.show._live import WIDGET
 
 NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
-WIDGET = "application/vnd.jupyter.widget-view+json"
 STAND_IN = "not on this computer"
 
 

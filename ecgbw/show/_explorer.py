@@ -19,6 +19,7 @@ from ._traces import plot
 
 STRIP, MARGIN = 10, 5  # seconds shown, and seconds more that the method sees on either side
 RECORDS = ("sample", "simulation", "mitdb/101", "mitdb/108", "mitdb/203", "ludb/10")
+LEFT_OUT = {"joint"}  # of the parameters, since the explorer corrects one lead
 
 
 def _open(source: str | Recording) -> Recording:
@@ -62,7 +63,7 @@ class Explorer(Live):
         # Observers run in this order, so these two act before the redraw.
         self._fixed["record"].observe(self._on_record, "value")
         self._methods.choice.observe(self._on_method, "value")
-        super().__init__(self._draw, self._fixed | self._methods.current())
+        super().__init__(self._draw, self._fixed | self._methods.current(LEFT_OUT))
         self.board.layout.min_height = "192px"  # room for the longest list of parameters
         self.board.layout.align_content = "flex-start"
 
@@ -77,7 +78,7 @@ class Explorer(Live):
             self._fit_to_record()
 
     def _on_method(self, _change: object) -> None:
-        self.set_controls(self._fixed | self._methods.current())
+        self.set_controls(self._fixed | self._methods.current(LEFT_OUT))
 
     def _draw(
         self,

@@ -13,7 +13,7 @@ from ._style import DPI, RED, WIDTH, Picture
 Draw = Callable[..., Picture | tuple[Picture, str]]
 
 WRAP = {"flex_flow": "row wrap", "max_width": "820px"}  # the layout of a board of controls
-VIEW = "application/vnd.jupyter.widget-view+json"
+WIDGET = "application/vnd.jupyter.widget-view+json"
 _NONE = object()  # stands in for None, which to a drop-down list means "nothing is chosen"
 
 
@@ -120,7 +120,7 @@ class Live(widgets.VBox):
         view = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}
         plain = f"<live figure> {html.unescape(self.caption.value)}".strip()
         png = self.still()
-        return {VIEW: view, "text/plain": plain} | ({"image/png": png} if png else {})
+        return {WIDGET: view, "text/plain": plain} | ({"image/png": png} if png else {})
 
 
 def _holder(control: Any) -> Any:

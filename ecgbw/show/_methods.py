@@ -25,20 +25,18 @@ def control_for(name: str, parameter: Parameter) -> Any:
 class MethodControls:
     """A list of methods on a live figure, followed by the chosen one's own parameters."""
 
-    def __init__(self, method: str, leave_out: Collection[str] = ()) -> None:
+    def __init__(self, method: str) -> None:
         look_up(method, METHODS, "method")
         self.choice = choice("method", METHODS.keys(), method)
-        self._leave_out = leave_out
         self._made: dict[str, dict[str, Any]] = {}
 
-    def current(self, joint: bool = False) -> dict[str, Any]:
+    def current(self, leave_out: Collection[str]) -> dict[str, Any]:
         """The controls to show now. Their keys begin with "_", to clash with no others."""
         name = self.choice.value
         if name not in self._made:
             made = {k: control_for(k, p) for k, p in parameters_of(METHODS[name]).items()}
             self._made[name] = {k: c for k, c in made.items() if c is not None}
-        hidden = {*self._leave_out, *([] if joint else ["joint"])}
-        shown = {f"_{k}": c for k, c in self._made[name].items() if k not in hidden}
+        shown = {f"_{k}": c for k, c in self._made[name].items() if k not in leave_out}
         return {"method": self.choice, **shown}
 
     @staticmethod

@@ -98,7 +98,8 @@ def plot(
     height
         Of each panel, in inches.
     ylim
-        For each panel, its lowest and highest value, or None to fit what it shows.
+        For each panel, its lowest and highest value, or None to fit what it shows. `paper`
+        overrules it.
     """
     left, right = between or (start, start + len(next(iter(panels[0].values()))) / fs)
     limits: list[Span | None] = [None] * len(panels) if ylim is None else list(ylim)

@@ -57,8 +57,7 @@ class Workbench(Live):
         self.paper = choice("background", {"plain": False, "ECG paper": True})
         self.rival = choice("compare with", {"nothing": None} | {m: m for m in METHODS}, "highpass")
         self.raw = choice("show", {"corrected": False, "raw, with the baseline": True})
-        # MiniSom's training, one sample at a time, would take many minutes on a whole recording.
-        self._methods = MethodControls("beat_locked", leave_out={"training"})
+        self._methods = MethodControls("beat_locked")
         # Observers run in this order, so these act before the redraw.
         self.lead.observe(self._on_lead, "value")
         self._methods.choice.observe(self._arrange, "value")
@@ -168,7 +167,9 @@ class Workbench(Live):
     def _arrange(self, _change: object = None) -> None:
         """Offer the controls that act on what is on show."""
         last = {"raw": self.raw} if self.lead.value == ALL else {"rival": self.rival}
-        method = self._methods.current(joint=bool(self.study and len(self.study.taken) > 1))
+        # MiniSom's training, one sample at a time, would take many minutes on a whole recording.
+        several = self.study and len(self.study.taken) > 1
+        method = self._methods.current({"training"} if several else {"training", "joint"})
         place = {"lead": self.lead, "position": self.position, "window": self.window}
         self.set_controls(place | {"paper": self.paper} | last | method)
 
