@@ -143,6 +143,7 @@ def test_a_slider_changes_the_figure_and_fetches_only_that_frame(page):
     figure.get_by_label("phase").select_option("zero phase")
     expect(slider).to_have_attribute("aria-valuetext", "2")  # this pair was drawn together
     assert len(set(fetched)) < 18
+    expect(image).to_have_attribute("alt", re.compile("^A healthy beat before.* time"))
 
 
 def test_a_prompt_can_be_followed_and_a_control_that_is_put_back_is_told_of(page):

@@ -1,5 +1,6 @@
 """Gather what Sphinx reads, laid out as in the repository so that every link holds."""
 
+import html
 import re
 import shutil
 from pathlib import Path
@@ -26,6 +27,13 @@ def with_sphinx_links(text: str) -> str:
     return INTO_A_CHAPTER.sub(lambda link: link[1] + default_slugify(link[2]), text)
 
 
+def with_lesson(figure: str, lesson: str) -> str:
+    """A figure's HTML, with what it teaches at the start of its alternative text."""
+    words = html.escape(lesson)
+    figure = figure.replace(' alt="', f' alt="{words} ')
+    return figure.replace(" loading=", f' data-lesson="{words}" loading=')  # for the other frames
+
+
 def for_the_site(notebook: NotebookNode, name: str) -> NotebookNode:
     cells = []
     for cell in notebook.cells:
@@ -44,6 +52,8 @@ def for_the_site(notebook: NotebookNode, name: str) -> NotebookNode:
         for output in [o for o in cell.get("outputs", []) if "data" in o]:
             if "text/markdown" in output.data:
                 output.data["text/markdown"] = with_sphinx_links(output.data["text/markdown"])
+            if "text/html" in output.data and "alt" in cell.metadata:
+                output.data["text/html"] = with_lesson(output.data["text/html"], cell.metadata.alt)
         cells += [cell] * bool(cell.source)
     title, rest = cells[0].source.split("\n", 1)
     cells[0].source = f"{title}\n\n{DOWNLOAD.format(name=name)}\n{rest}"

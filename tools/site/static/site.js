@@ -93,7 +93,8 @@ function bringToLife(figure) {
     const next = new Image();
     next.onload = () => {
       if (frame !== now) return;
-      const { src, alt, width, height } = frame;
+      const { src, width, height } = frame;
+      const alt = `${image.dataset.lesson ?? ""} ${frame.alt}`.trim();
       Object.assign(image, { src, alt, width, height }).style.visibility = "";
       says.innerHTML = frame.caption;
       if (code) code.textContent = frame.code;
