@@ -4,15 +4,20 @@ import ast
 import json
 import re
 from pathlib import Path
+from types import SimpleNamespace
 
 import nbformat
+import numpy as np
 import pytest
 
+from ecgbw.baseline.ch07_beat_locked import _9_leads
+from ecgbw.baseline.ch07_beat_locked._settings import Settings
 from ecgbw.show._live import WIDGET
 from tools import drive
 from tools.refresh import NOTEBOOKS, STAND_IN, execute
 
 every_chapter = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+every_paper = pytest.mark.parametrize("path", NOTEBOOKS[1:6], ids=lambda path: path.stem)
 DRIVER = Path(drive.__file__).read_text(encoding="utf-8") + "\ndrive_all()"
 # Controls that act only together with another, which starts switched off.
 MAY_BE_IDLE = {"scope", "basis", "its size (mV RMS)", "its frequency (Hz)"}
@@ -77,21 +82,72 @@ def test_a_folded_cell_opens_with_a_comment_which_is_the_line_that_shows(path):
     assert [cell.source for cell in folded if not cell.source.startswith("# ")] == []
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS[1:6], ids=lambda path: path.stem)
-def test_a_papers_chapter_can_be_read_beside_it_and_gives_two_verdicts(path):
-    notebook = nbformat.read(path, 4)
-    guide = prose(notebook).split("## Reading along")[1].split("\n## ")[0]
-    rows = [line.strip("| ").split(" | ") for line in guide.splitlines() if line.startswith("|")]
-    assert len(rows) > 10 and all(len(row) == 3 and "](" in row[1] for row in rows[2:])
-    assert prose(notebook).count("(pencil and paper)") >= 2
+@every_chapter
+def test_every_figure_has_an_alternative_text(path):
+    cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    figures = [c for c in cells if any("image/png" in o.get("data", {}) for o in c.outputs)]
+    assert figures and [cell.source for cell in figures if not cell.metadata.get("alt")] == []
 
-    said = [
-        output.get("data", {}).get("text/markdown", "")
-        for cell in notebook.cells
-        for output in cell.get("outputs", [])
-    ]
-    (verdicts,) = [text for text in said if text.startswith("| the claim |")]
-    for row in verdicts.splitlines()[2:]:
-        _, under, beyond = row.strip("| ").split(" | ")
+
+def test_chapter_09_builds_the_modules_own_joint_step(monkeypatch):
+    """The module's function is private, so the chapter cannot make this check itself."""
+    cells = [cell for cell in nbformat.read(NOTEBOOKS[9], 4).cells if cell.cell_type == "code"]
+    names = {}
+    while "leak" not in names:
+        exec(re.sub(r"(?ms)^show\.live\(.*", "", cells.pop(0).source), names)
+    chapter = SimpleNamespace(**names)
+
+    one_row = chapter.template.T[:, None, :]
+    table = SimpleNamespace(
+        intervals=np.diff(chapter.beats) / chapter.fs,
+        column_times=chapter.since,
+        own=np.ones(one_row.shape, dtype=bool),
+        at=np.arange(len(chapter.x)),
+        rate=chapter.fs,
+        beats=chapter.beats,
+    )
+    monkeypatch.setattr(_9_leads, "QRS_REACH", chapter.PR_LEAD / chapter.fs)
+    baseline = chapter.baseline[:, chapter.EIGHT].T
+    modules = _9_leads.leak(one_row, table, baseline, Settings(fastest=5)).T
+    assert np.linalg.norm(modules - chapter.leak) < 0.02 * np.linalg.norm(modules)
+
+
+def verdicts_of(notebook):
+    """For each claim: its words, the verdict under the paper's conditions, and the one beyond."""
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    said = [output.get("data", {}).get("text/markdown", "") for output in outputs]
+    (table,) = [text for text in said if text.startswith("| the claim |")]
+    return [row.strip("| ").split(" | ") for row in table.splitlines()[2:]]
+
+
+@every_paper
+def test_a_papers_chapter_is_a_lesson_and_then_a_guide_to_the_paper(path):
+    lesson, rest = prose(nbformat.read(path, 4)).split("\n## With the paper open\n")
+    assert re.findall(r"(?m)^## (.*)", lesson)[-2:] == ["Take-aways", "Exercises"]
+    assert "What to believe of the paper" in lesson and lesson.count("(pencil and paper)") >= 2
+
+    guide = rest.split("### Reading along")[1].split("\n#")[0]
+    rows = [line.strip("| ").split(" | ") for line in guide.splitlines() if line.startswith("|")]
+    assert len(rows) > 2 and all(len(row) == 3 and "](" in row[1] for row in rows[2:])
+
+
+@every_paper
+def test_each_claim_has_an_experiment_and_two_verdicts(path):
+    notebook = nbformat.read(path, 4)
+    verdicts = verdicts_of(notebook)
+    assert 3 <= len(verdicts) == prose(notebook).count("#### Claim ") <= 5
+    for _, under, beyond in verdicts:
         assert re.match(r"\*\*(Reproduced|Not reproduced|Depends on|Cannot be tested)", under)
         assert re.match(r"\*\*(Holds|Fails|Depends on|Not tested)", beyond)
+
+
+@every_paper
+def test_the_summary_of_the_claims_gives_the_chapters_verdicts(path):
+    summary = (path.parents[1] / "docs" / "papers.md").read_text(encoding="utf-8")
+    (section,) = [part for part in summary.split("\n## ")[1:] if path.name in part]
+    rows = [line for line in section.splitlines() if line.startswith("| ")][2:]
+    expected = []
+    for claim, *both in verdicts_of(nbformat.read(path, 4)):
+        under, beyond = (verdict.split("**")[1].rstrip(".") for verdict in both)
+        expected.append(f"| {claim} | {under} | {beyond} |")
+    assert rows == expected
