@@ -57,7 +57,7 @@ def best_basis(x: ArrayLike, wavelet: str = "db4", level: int = 8) -> list[str]:
 
 
 def wavelet_likeness(beat: ArrayLike, wavelets: Iterable[str]) -> dict[str, float]:
-    """Measure how much each wavelet resembles a beat (chapter 03).
+    """Measure how much each wavelet resembles a beat (chapter 01).
 
     Parameters
     ----------

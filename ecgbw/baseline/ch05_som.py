@@ -86,7 +86,8 @@ def som(
         How many millivolts count as far as one second, when the nearest neuron is sought.
     reach : float
         The standard deviation of the neighbourhood at the end of training, in seconds along the
-        chain of neurons. It starts three times as wide.
+        chain of neurons. It starts three times as wide, but never wider than the signal, so a
+        reach above a third of the signal's length acts as that third.
     epochs : int
         The number of passes over the signal.
     training : {"batch", "online"}
