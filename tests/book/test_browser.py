@@ -45,11 +45,11 @@ def test_moving_a_slider_changes_the_figure_and_nothing_else(open_notebook):
 def test_a_chapter_fits_a_laptop_and_its_links_lead_to_their_headings(open_notebook):
     page = open_notebook("01_kaiser_wavelet_qrs.ipynb")
     guide = page.locator("table", has_text="what we had to assume")
-    for text, heading in (("Step 2", "Step 2: differentiate"), ("Ten wavelets", "resemblance")):
+    for text, heading in (("Step 2", "Step 2: differentiate"), ("Claim 4", "resembles the ECG")):
         for _ in range(2):  # JupyterLab guesses the height of cells that it has not yet drawn
             guide.get_by_role("link", name=text, exact=True).click()
             page.wait_for_timeout(1000)
-        expect(page.locator("h3", has_text=heading)).to_be_in_viewport(timeout=15_000)
+        expect(page.locator("h3, h4", has_text=heading)).to_be_in_viewport(timeout=15_000)
     editors = page.locator(".jp-CodeCell .cm-scroller")
     hidden = editors.evaluate_all("all => all.map(e => e.scrollWidth - e.clientWidth)")
     assert len(hidden) > 10 and max(hidden) == 0

@@ -20,8 +20,7 @@ every_chapter = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path
 every_paper = pytest.mark.parametrize("path", NOTEBOOKS[1:6], ids=lambda path: path.stem)
 DRIVER = Path(drive.__file__).read_text(encoding="utf-8") + "\ndrive_all()"
 # Controls that act only together with another, which starts switched off.
-MAY_BE_IDLE = {"scope", "basis", "its size (mV RMS)", "its frequency (Hz)"}
-MAY_BE_IDLE |= {"maximum over"}  # on the simulated stand-in, where all beats are of one height
+MAY_BE_IDLE = {"its size (mV RMS)", "its frequency (Hz)"}
 
 
 def tagged(cell, tag):
