@@ -20,7 +20,7 @@ every_chapter = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path
 every_paper = pytest.mark.parametrize("path", NOTEBOOKS[1:6], ids=lambda path: path.stem)
 DRIVER = Path(drive.__file__).read_text(encoding="utf-8") + "\ndrive_all()"
 # Controls that act only together with another, which starts switched off.
-MAY_BE_IDLE = {"its size (mV RMS)", "its frequency (Hz)"}
+MAY_BE_IDLE = {"scope", "basis", "its size (mV RMS)", "its frequency (Hz)"}
 
 
 def tagged(cell, tag):
@@ -143,7 +143,7 @@ def test_each_claim_has_an_experiment_and_two_verdicts(path):
 @every_paper
 def test_the_summary_of_the_claims_gives_the_chapters_verdicts(path):
     summary = (path.parents[1] / "docs" / "papers.md").read_text(encoding="utf-8")
-    (section,) = [part for part in summary.split("\n## ")[1:] if path.name in part]
+    (section,) = [part for part in summary.split("\n## ")[1:] if f"Chapter {path.name[:2]}" in part]
     rows = [line for line in section.splitlines() if line.startswith("| ")][2:]
     expected = []
     for claim, *both in verdicts_of(nbformat.read(path, 4)):
