@@ -3,14 +3,20 @@
 import argparse
 import glob
 import io
+import os
 import sys
+from collections import Counter
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 import joblib
+from tqdm import tqdm
 
-from ._batch import clean
-from ._batch._jobs import SUFFIXES
+from ._batch._clean import run
+from ._batch._correct import Options
+from ._batch._jobs import SUFFIXES, Outcome, plan
+from ._batch._report import status
 from .baseline import METHODS
 from .io._physionet import NoSuchRecord, fetch
 from .io._workbook import copy, serve, widget_advice
@@ -59,26 +65,45 @@ def _clean(args: argparse.Namespace) -> int:
     inputs = [
         f
         for text in args.inputs
-        for f in (not Path(text).exists() and sorted(glob.glob(text))) or [text]
+        for f in (not os.path.exists(text) and sorted(glob.glob(text))) or [text]
     ]
-    # Each of the other flags is an argument of `clean`, under the same name.
-    own = {"run", "jupyter", "inputs", "output", "lead", "jobs"}
-    options = {name: value for name, value in vars(args).items() if name not in own}
-    lead = int(args.lead) if args.lead.isdecimal() else args.lead
-    with joblib.parallel_config(n_jobs=args.jobs):
-        outcomes = clean(inputs, args.output, lead=lead, **options)
-    failures = [outcome for outcome in outcomes if outcome.error]
-    for outcome in outcomes:
-        if not outcome.error and not outcome.skipped:
-            print(f"{outcome.source} -> {outcome.output}", *outcome.notes, sep="\n  ")
-    if skipped := sum(outcome.skipped for outcome in outcomes):
-        print(f"{skipped} of {len(outcomes)} inputs were done already, and were skipped.")
-    if failures and len(outcomes) > 1:
-        print(f"{len(failures)} of {len(outcomes)} inputs failed:", file=sys.stderr)
-    for failure in failures:
-        which = f"{failure.source}: " if len(outcomes) > 1 else ""
-        print(f"ecgbw: {which}{failure.error}", file=sys.stderr)
-    return int(bool(failures))
+    reading = {name: vars(args)[name] for name in ("fs", "unit", "time_unit", "decimal", "strict")}
+    reading["lead"] = int(args.lead) if args.lead.isdecimal() else args.lead
+    flags = args.plot, args.overwrite, args.skip_done
+    options = Options(args.method, {}, args.heart_rate, *flags, reading)
+    planned = plan(inputs, args.output, args.format)
+    for sentence in planned.sentences(every=True):
+        print(sentence)
+    total, count = len(planned.jobs), Counter[str]()
+
+    def tell(outcome: Outcome) -> None:
+        count[status(outcome)] += 1
+        # On a terminal, the progress bar must make way.
+        with tqdm.external_write_mode() if sys.stderr.isatty() else nullcontext():
+            if outcome.error:
+                print(
+                    f"ecgbw: {f'{outcome.source}: ' * (total > 1)}{outcome.error}", file=sys.stderr
+                )
+            elif status(outcome) != "skipped":
+                print(
+                    f"{outcome.source} -> {outcome.output}", *outcome.notes, sep="\n  ", flush=True
+                )
+
+    try:
+        with joblib.parallel_config(n_jobs=args.jobs):
+            total = len(run(planned, options, args.report, tell))
+    except KeyboardInterrupt:
+        print(
+            f"Stopped after {count.total()} of {total}. Carry on with --skip-done.", file=sys.stderr
+        )
+        raise
+    if count["skipped"]:
+        print(f"{count['skipped']} of {total} inputs were done already, and were skipped.")
+    if unverified := count["skipped, unverified"]:
+        print(f"{unverified} of {total} inputs have an unverified output, and were skipped.")
+    if count["failed"] and total > 1:
+        print(f"{count['failed']} of {total} inputs failed.", file=sys.stderr)
+    return int(count["failed"] > 0)
 
 
 def _lab(args: argparse.Namespace) -> int:
@@ -136,7 +161,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--plot", action="store_true", help="also write a .png beside each output")
     add("--format", choices=SUFFIXES, help="what to write into a folder (default: csv)")
     add("--overwrite", action="store_true", help="replace existing outputs, but never an input")
-    add("--skip-done", action="store_true", help="pass over inputs whose output exists")
+    add("--skip-done", action="store_true", help="carry on: skip inputs that are done already")
+    add("--report", metavar="FILE.csv", help="write a row for each input, to find those to look at")
     add("--jobs", type=int, default=-1, help="processes (default: all cores)")
     add = cleaning.add_argument_group("where a file is unclear").add_argument
     add("--fs", type=float, help="the sampling rate, in hertz")

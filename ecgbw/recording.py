@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -83,8 +84,13 @@ def summary(record: Recording) -> str:
     )
 
 
+def standard_name(name: str) -> str:
+    """From "ECG II", "Lead II" or "ii" to "II". A name that is none of the twelve is kept."""
+    bare = re.sub(r"^(e[ck]g[\W_]?)?(lead[\W_]?)?", "", name.strip().lower())
+    return next((lead for lead in TWELVE_LEADS if lead.lower() == bare), name)
+
+
 def standard_columns(leads: tuple[str, ...]) -> list[int] | None:
-    """Where each of the twelve stands among `leads`, in any letter case; None if one is absent."""
-    given = [name.lower() for name in leads]
-    wanted = [name.lower() for name in TWELVE_LEADS]
-    return [given.index(name) for name in wanted] if set(wanted) <= set(given) else None
+    """Where each of the twelve stands among `leads`; None if one is absent."""
+    given = [standard_name(name) for name in leads]
+    return [given.index(name) for name in TWELVE_LEADS] if set(TWELVE_LEADS) <= set(given) else None

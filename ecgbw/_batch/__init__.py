@@ -1,7 +1,9 @@
 """Correct files, one or thousands: `clean`, and what ``ecgbw clean`` runs.
 
-`_jobs` lists the sources and names their outputs. `_clean` loads, corrects and saves each one, and
-`_report` words what it found there. `_workers` runs the jobs, on several cores or on a cluster.
+`_jobs` lists the sources and names their outputs. `_clean` runs those jobs through `_workers`, on
+several cores or on a cluster, and `_report` writes a row for each. Within a job, `_correct` loads,
+corrects and saves, `_findings` measures the recording, and `_provenance` records where each output
+came from, and so tells what is done already.
 """
 
 from ._clean import clean

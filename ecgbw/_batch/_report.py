@@ -1,40 +1,54 @@
-"""What `clean` says of a recording's beats and leads."""
+"""The report on a batch: a CSV with a row for each source."""
 
-import numpy as np
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
-from ..recording import Indices, Recording, leads_of
+from ..io._channel import first_bytes
+from ..io._formats._text import as_text_cell
+from ._correct import UNVERIFIED
+from ._jobs import Outcome
 
-LONG_PAUSE = 4.0  # seconds: a heart seldom waits longer, so beats may have been lost
-CAUSES = "it may be noise or a loose lead, but also a true pause or a fast, wide rhythm."
-
-
-def about_beats(record: Recording, beats: Indices | tuple[Indices, ...]) -> str:
-    """How many beats there are, and how much of the signal has none. Gaps do not count.
-
-    Of leads with beats of their own, it gives the highest count, and the stretches where all lack.
-    """
-    each = beats if isinstance(beats, tuple) else (beats,)
-    edges = np.unique(np.concatenate([[0, len(record.signal)], *each]))
-    missing = np.flatnonzero(~np.isfinite(leads_of(record)).any(axis=1))
-    pauses = np.diff(edges - np.searchsorted(missing, edges)) / record.fs
-    most, lost = max(map(len, each)), pauses[pauses > LONG_PAUSE].sum()
-    count = f"{most} beat" + "s" * (most > 1)
-    if not most:
-        return (
-            f"No beats in all {pauses.sum():.0f} s (100 %). Check that it is an ECG, its rate, "
-            f"and any --heart-rate. Then look at it: {CAUSES}"
-        )
-    if not lost:
-        return f"{count}, and no stretch of over {LONG_PAUSE:g} s with no beats."
-    return (
-        f"{count}, but no beats in {lost:.0f} s of {pauses.sum():.0f} s "
-        f"({100 * lost / pauses.sum():.0f} %). Look there: {CAUSES}"
-    )
+MEASURES = ["leads", "duration_s", "heart_rate_bpm", "no_beats_share"]
+MEASURES += ["wander_rms", "usual_std", "largest_std", "unit"]
+HEADER = ",".join(["source", "output", "status", *MEASURES, "notes"]) + "\n"
+ENCODING = "utf-8-sig"  # without the mark at its start, Excel would garble what is not ASCII
 
 
-def about_leads(record: Recording) -> list[str]:
-    """A note on the leads that hold nothing, if there are any."""
-    leads = leads_of(record)
-    live = np.fmax.reduce(leads) > np.fmin.reduce(leads)
-    empty = [name for name, is_live in zip(record.leads, live) if not is_live]
-    return [f"Flat or missing throughout: lead {', '.join(empty)}."] if empty else []
+def status(outcome: Outcome) -> str:
+    if outcome.skipped:
+        return "skipped, unverified" if UNVERIFIED in outcome.notes else "skipped"
+    return "failed" if outcome.error else "cleaned"
+
+
+def _cell(value: float | str) -> str:
+    if not isinstance(value, str):
+        return f"{value:.6g}"
+    text = " ".join(value.splitlines())
+    # A spreadsheet would turn a name such as 007 or 3/12 into a number or a date.
+    is_like_a_number = re.fullmatch(r"\d[-+\d\s.,:/eE%]*", text)
+    return as_text_cell(f"'{text}" if is_like_a_number else text)
+
+
+def _row(outcome: Outcome) -> str:
+    measures = [outcome._measures.get(name, "") for name in MEASURES]
+    notes = outcome.error or " ".join(outcome.notes)
+    cells = [outcome.source, str(outcome.output or ""), status(outcome), *measures, notes]
+    return ",".join(map(_cell, cells)) + "\n"
+
+
+def is_report(path: Path) -> bool:
+    return path.is_file() and first_bytes(path).startswith(HEADER.encode(ENCODING))
+
+
+@contextmanager
+def rows_in(path: Path | None) -> Iterator[Callable[[Outcome], None]]:
+    """Yield a function that adds a row. Each is written at once, so a stopped run keeps them."""
+    if path is None:
+        yield lambda outcome: None
+        return
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with open(path, "w", encoding=ENCODING, errors="backslashreplace", newline="") as file:
+        print(HEADER, end="", file=file, flush=True)
+        yield lambda outcome: print(_row(outcome), end="", file=file, flush=True)

@@ -4,13 +4,14 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from ..recording import Indices, Signal
+from ._names import without_person
 
 MAX_SAMPLES = 1_000_000_000  # per lead: 11 days at 1 kHz
 MAX_BYTES = 16 * 2**30  # per file
@@ -60,6 +61,13 @@ class Channel:
     beats: Callable[[], Indices | None] = lambda: None
     alias: str = ""  # another name that selects it, such as its whole column heading
     stored: int | None = None  # how many of its samples are in the file, if not all
+    hidden: str = ""  # its name in the file, if `name` leaves some of that out
+    old_name: str = ""  # what an earlier release called it, which still selects it
+
+    @property
+    def real_name(self) -> str:
+        """To choose it by, and never to show."""
+        return self.hidden or self.name
 
 
 @dataclass
@@ -78,6 +86,7 @@ class Reading:
     cleanup: ExitStack = field(default_factory=ExitStack)  # closed once the samples are read
     signals: list[str] = field(default_factory=list)  # the names of all that the source holds
     taken: list[int] = field(default_factory=list)  # which of them were read
+    described: dict[str, Any] = field(default_factory=dict)  # a table, by the files beside it
     size: int = 1  # bytes, of the file that is being parsed
     progress: Callable[[float], None] = lambda share: None  # told how far the reading has come
     wording: Mapping[str, str] = field(default_factory=WORDING.copy)
@@ -96,6 +105,11 @@ class Reading:
 def held(name: str, unit: str, fs: float | None, x: Signal, alias: str = "") -> Channel:
     """A channel whose samples are at hand."""
     return Channel(name, unit, fs, len(x), lambda start, stop: x[start:stop], alias=alias)
+
+
+def private(channel: Channel) -> Channel:
+    """For a name that was free text, and so may be a patient's: it chooses, but is not shown."""
+    return replace(channel, name=without_person(channel.name), hidden=channel.name)
 
 
 def first_bytes(path: Path, count: int = 1024) -> bytes:
@@ -139,7 +153,7 @@ def optional_library(name: str, what: str) -> Any:
 
 
 @contextmanager
-def silenced(category: type[Warning] = UserWarning) -> Iterator[None]:
-    """Drop a library's warnings. Threads take turns, since they share one list of filters."""
-    with _SILENCE, warnings.catch_warnings(action="ignore", category=category):
-        yield
+def silenced(category: type[Warning] = UserWarning) -> Iterator[list[warnings.WarningMessage]]:
+    """Hold back a library's warnings. Threads take turns, since they share one list of filters."""
+    with _SILENCE, warnings.catch_warnings(record=True, action="always", category=category) as held:
+        yield held

@@ -6,6 +6,7 @@ from numbers import Integral
 import numpy as np
 
 from ..dsp import block_means
+from ..recording import standard_name
 from . import _names
 from ._channel import Channel, Reading, Unreadable
 
@@ -23,13 +24,15 @@ def _is_spiky(channel: Channel, fs: float) -> bool:
 
 def _without_scalp(channels: list[Channel]) -> list[Channel]:
     """In a recording of the brain, only a signal that is named as an ECG can be one."""
-    on_scalp = sum(_names.is_scalp(channel.name) for channel in channels)
-    surely = any(_names.is_scalp(c.name, surely=True) for c in channels)
+    on_scalp = sum(_names.is_scalp(channel.real_name) for channel in channels)
+    surely = any(_names.is_scalp(c.real_name, surely=True) for c in channels)
     # A cap of 128 electrodes has D1 to D32. The limb leads are only D1 to D3.
-    capped = any(re.fullmatch(r"d([4-9]|\d\d)", c.name.lower()) for c in channels)
-    named_eeg = any(_names.words(c.name).startswith("eeg") for c in channels)
+    capped = any(re.fullmatch(r"d([4-9]|\d\d)", c.real_name.lower()) for c in channels)
+    named_eeg = any(_names.words(c.real_name).startswith("eeg") for c in channels)
     if capped or named_eeg or (surely and on_scalp >= min(2, len(channels))):
-        return [c for c in channels if _names.is_ecg(c.name) and not _names.is_scalp(c.name)]
+        return [
+            c for c in channels if _names.is_ecg(c.real_name) and not _names.is_scalp(c.real_name)
+        ]
     return channels
 
 
@@ -37,10 +40,10 @@ def _ecg(channels: list[Channel], every: bool, reading: Reading) -> list[Channel
     """The first ECG lead, or every one. Names and units rule a signal out, and looks never do."""
     is_alone, channels = len(channels) == 1, _without_scalp(channels)
     channels = [c for c in channels if not _names.is_foreign_unit(c.unit)]
-    named = [c for c in channels if _names.is_ecg(c.name)]
-    unnamed = [c for c in channels if c not in named and not _names.is_other(c.name)]
-    if any(_names.says_ecg(c.name) for c in named):  # then the others would have said so too
-        named, unnamed = [c for c in named if not re.fullmatch(r"d\d", c.name.lower())], []
+    named = [c for c in channels if _names.is_ecg(c.real_name)]
+    unnamed = [c for c in channels if c not in named and not _names.is_other(c.real_name)]
+    if any(_names.says_ecg(c.real_name) for c in named):  # then the others would have said so too
+        named, unnamed = [c for c in named if not re.fullmatch(r"d\d", c.real_name.lower())], []
     if not named and not unnamed:
         return []
     first = (named or unnamed)[0]
@@ -73,9 +76,12 @@ def choose(channels: list[Channel], lead: str | int | None, reading: Reading) ->
             raise Unreadable(cause, remedy, listing=listing)
         return found
     if isinstance(lead, str):
-        for channel in channels:
-            if lead.lower() in (channel.name.lower(), channel.alias.lower()):
-                return [channel]
+        for spell in (str.lower, standard_name):  # "II" is also "ECG II", unless there is a "II"
+            for c in channels:
+                if spell(lead) in map(
+                    spell, filter(None, (c.real_name, c.name, c.alias, c.old_name))
+                ):
+                    return [c]
     elif isinstance(lead, Integral) and 0 <= lead < len(channels):
         return [channels[lead]]
     raise Unreadable(f"it has no lead {lead!r}.", remedy, listing=listing)

@@ -2,40 +2,60 @@
 
 import os
 import re
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ._formats import _signatures, _wfdb_header
 
 _ENDINGS = {*_signatures.ENDINGS, *_signatures.FOREIGN_ENDINGS, ".dat", ".rec", ".ecg"}
 _ABOUT = re.compile(r"(read_?me|licen[cs]e|sha256sums|md5sums|changelog)\b.*\.txt|notes\.txt", re.I)
+NO_RECORDING = "not named like a recording"
+LINKED = "a link to a folder (give it as an input of its own)"
 
 
-def recordings_in(folder: Path, skipping: Path | None = None) -> list[Path]:
+@dataclass
+class Found:
+    recordings: list[Path] = field(default_factory=list)
+    unreadable: dict[Path, str] = field(default_factory=dict)  # each with its error
+    passed_over: dict[Path, str] = field(default_factory=dict)  # each with its reason
+
+
+def recordings_in(folder: Path, skipping: Path | None = None) -> Found:
     """The recordings in a folder and below it, in order, but for those in the folder `skipping`.
 
-    A WFDB record counts once, as its header. Hidden files and unknown endings do not count.
+    A WFDB record counts once, as its header. What is hidden does not count at all.
     """
-    headers, others = [], []
-    for place, below, names in os.walk(folder, onerror=_refuse):
-        below[:] = [n for n in below if n[0] != "." and Path(place, n) != skipping]
-        for name in names:
+    found, parts = Found(), set()
+
+    def note(error: OSError, path: Path | None = None) -> None:
+        cause = f"It cannot be opened ({error.strerror}). Check its permissions, or the link."
+        found.unreadable[path or Path(error.filename)] = cause
+
+    for place, below, names in os.walk(folder, onerror=note):
+        below[:] = sorted(n for n in below if n[0] != "." and Path(place, n) != skipping)
+        # os.walk follows no link, so a loop of them cannot trap it.
+        found.passed_over |= {
+            Path(place, n): LINKED for n in below if os.path.islink(Path(place, n))
+        }
+        for name in sorted(n for n in names if not n.startswith((".", "~$"))):  # "~$": Excel's lock
             path = Path(place, name)
-            if name.startswith((".", "~$")) or _ABOUT.fullmatch(name):  # "~$" is Excel's lock
-                continue
-            if path.suffix == ".hea":
-                headers.append(path)
-            elif path.suffix.lower() in _ENDINGS or _is_bare_dicom(path):
-                others.append(path)
-    parts = {file for header in headers for file in _wfdb_header.files(header.with_suffix(""))[1:]}
-    return sorted(path for path in headers + others if path not in parts)
+            try:
+                path.stat()  # a link that leads nowhere may have led to a whole ward
+                if path.suffix == ".hea":
+                    parts.update(_wfdb_header.files(path.with_suffix(""))[1:])
+                if _is_recording(path):
+                    found.recordings.append(path)
+                else:
+                    found.passed_over[path] = NO_RECORDING
+            except OSError as error:
+                note(error, path)
+    found.recordings = sorted(path for path in found.recordings if path not in parts)
+    return found
 
 
-def _is_bare_dicom(path: Path) -> bool:
-    """Hospital systems give their files no ending, or one of digits."""
-    if path.suffix[1:].isalpha() or not path.is_file() or not os.access(path, os.R_OK):
-        return False
-    return _signatures.is_dicom(path) and path.name != "DICOMDIR"
-
-
-def _refuse(error: OSError) -> None:
-    raise error  # os.walk would pass over a folder that it cannot list
+def _is_recording(path: Path) -> bool:
+    if path.suffix == ".hea" or path.suffix.lower() in _ENDINGS:
+        return not _ABOUT.fullmatch(path.name)
+    # Hospital systems give their DICOM files no ending, or one of digits.
+    is_bare = not path.suffix[1:].isalpha() and path.name != "DICOMDIR"
+    return is_bare and path.is_file() and _signatures.is_dicom(path)

@@ -27,6 +27,13 @@ _SURELY_SCALP = r"(fp|af|f|ft|fc|t|tp|cp|p|po)(\d|10|z)|[co]z"
 _SCALP = rf"{_SURELY_SCALP}|[acdmo]\d\d?"
 _ANY_SIGNAL = r"signal|values?|voltage|amplitude|adc|raw|data|ch(annel)? ?\d*|lead|wert|spannung"
 _KNOWN = "|".join([_TIME, _ECG, _COUNTER, _OTHER, _ANY_SIGNAL])
+# Words that say nothing of a signal's kind, but are surely no person's name.
+_FAMILIAR = rf"{_KNOWN}|val|sigs?|signals|chans?|channels|leads|filt|filtered|clean|cleaned|noisy|"
+_FAMILIAR += r"corrected|chest|limb|wrist|finger|belt|mic|wave|waveform|record|recording|rest|arr|"
+_FAMILIAR += r"[ck]anal|sensor|ain|input|col|column|var|exg|acquisition"
+# The parts of a word that is run together. Those of JaneDoeECG2 are Jane, Doe, ECG and 2.
+_PART = r"(?i:e[ck]g)|\d+|[A-Z]?(?:(?!e[ck]g)[^\W\dA-Z_])+|[A-Z]+(?![a-z])"
+_DATE = r"\d{4}[-_./]\d\d[-_./]\d\d|\d\d?[-_./]\d\d?[-_./]\d{2,4}"
 
 
 def words(name: str) -> str:
@@ -34,23 +41,23 @@ def words(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", name.lower()))
 
 
-def _has(pattern: str, name: str) -> bool:
+def has(pattern: str, name: str) -> bool:
     return re.search(rf"\b({pattern})\b", words(name[:200])) is not None
 
 
 def is_time(name: str) -> bool:
-    return _has(_TIME, name)
+    return has(_TIME, name)
 
 
 def is_counter(name: str) -> bool:
-    return _has(_COUNTER, name)
+    return has(_COUNTER, name)
 
 
 def is_other(name: str) -> bool:
     """Named as some other kind of signal. So is "ECG quality"."""
-    if _has(r"e[ck]g\w*", name):  # a brain recorder may call its heart lead "EEG EKG1-REF"
+    if has(r"e[ck]g\w*", name):  # a brain recorder may call its heart lead "EEG EKG1-REF"
         name = re.sub("eeg|thor|abd", "", name, flags=re.I)  # and "ECG Thorax" is no belt
-    return _has(_OTHER, name)
+    return has(_OTHER, name)
 
 
 def is_scalp(name: str, *, surely: bool = False) -> bool:
@@ -60,7 +67,7 @@ def is_scalp(name: str, *, surely: bool = False) -> bool:
 
 
 def is_ecg(name: str) -> bool:
-    return _has(_ECG, name) and not is_other(name) and not is_time(name)
+    return has(_ECG, name) and not is_other(name) and not is_time(name)
 
 
 def says_ecg(name: str) -> bool:
@@ -73,7 +80,7 @@ def is_heading(text: str) -> bool:
     return (
         len(text) < 100
         and len(words(text).split()) <= 6
-        and (_has(_KNOWN, text) or bool(split_unit(text)[1]))
+        and (has(_KNOWN, text) or bool(split_unit(text)[1]))
     )
 
 
@@ -81,21 +88,18 @@ def is_only_heading(text: str) -> bool:
     """Stricter, for a lone line above a lone column: every word is one that headings have."""
     parts = words(split_unit(text)[0]).split()
     plain = is_heading(text) and not re.search("[:=]", text)
-    return plain and all(_has(_KNOWN, part) or len(part) < 3 for part in parts)
+    return plain and all(has(_KNOWN, part) or len(part) < 3 for part in parts)
 
 
 def without_person(name: str) -> str:
-    """A variable's name, with "anon" for what might be a person's name or a date of birth."""
+    """A name with "anon" for each unfamiliar word or long number, which may be a patient's."""
 
-    def is_strange(word: str) -> bool:
-        return len(word) > 2 and word.isalpha() and not _has(_KNOWN, word) and not is_unit(word)
+    def shown(found: re.Match[str]) -> str:
+        parts = re.findall(_PART, found[0])
+        is_plain = all(len(part) < 3 or has(_FAMILIAR, part) or is_unit(part) for part in parts)
+        return found[0] if is_plain and len(re.findall(r"\d", found[0])) < 3 else "anon"
 
-    name = re.sub(r"\d{4}[-_./]?\d\d[-_./]?\d\d|\d\d[-_./]\d\d[-_./]\d{4}", "0", name)
-    parts = re.split(r"([\W_]+)", name)
-    strange = [part for part in parts if is_strange(part)]
-    if len(strange) == 1 and strange[0].islower():  # as in "ecg_filtered"
-        return name
-    return "".join("anon" if part in strange else part for part in parts)
+    return re.sub(r"[^\W_]+", shown, re.sub(_DATE, "anon", name))
 
 
 def short(unit: str) -> str:

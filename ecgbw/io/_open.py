@@ -5,7 +5,7 @@ from pathlib import Path
 
 from . import _physionet
 from ._channel import Channel, Reading, Unreadable, check_bytes, held
-from ._formats import _archives, _signatures, _wfdb, _wfdb_header
+from ._formats import _archives, _bids, _signatures, _wfdb, _wfdb_header
 
 DEEPEST = 2  # archives within archives: a .csv.gz in a .zip is ordinary, and more is not
 
@@ -19,6 +19,7 @@ def files_of(source: str) -> list[Path]:
         path = _physionet.on_disk(source) or path
     record = _wfdb_header.record_of(path)
     beside = [path.with_suffix(".info")] if path.name else []
+    beside += _bids.sidecars(path)
     return [path, *beside, *(_wfdb_header.files(record) if record else [])]
 
 
@@ -56,6 +57,7 @@ def _read(path: Path, reading: Reading, depth: int = 0) -> list[Channel]:
         raise Unreadable("it is empty. Check that the export finished.")
     check_bytes(size)
     reading.size = size
+    reading.described = reading.described or _bids.described(path)
     format = _signatures.format_of(path)
     if format in _archives.UNPACKERS:
         if depth == DEEPEST:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import shutil
 import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -12,10 +13,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ..recording import Recording
+from ..recording import Recording, Signal, leads_of
+from ._channel import Reading, Unreadable
 from ._formats import _edf_writer, _text, _wfdb
-from ._open import files_of
+from ._open import channels_of, files_of
 
+SCRATCH = ".ecgbw-"  # begins the name of a folder in which a file is being written
+BEAT_WINDOW = 2.0  # seconds: long enough to hold a beat
+FEWEST_LEVELS = 200  # on a beat: that is a step of 5 µV on one of 1 mV, as in an ECG machine
 WRITERS: dict[str, Callable[[Recording, Path], list[str]]] = {
     ".csv": _text.write,
     ".edf": _edf_writer.write,
@@ -24,9 +29,37 @@ WRITERS: dict[str, Callable[[Recording, Path], list[str]]] = {
 }
 
 
+def _lost_detail(name: str, x: Signal, fs: float) -> list[str]:
+    """A sentence if the lead's extremes leave too few of the 16 bits for its usual beats."""
+    x = x[np.isfinite(x)]
+    window = max(min(round(BEAT_WINDOW * fs), len(x) // 5), 1)
+    heights = np.ptp(x[: len(x) // window * window].reshape(-1, window), axis=1)
+    if not heights.any():
+        return []
+    usual = np.quantile(heights[heights > 0], 0.5, method="lower")
+    levels = 2**16 * usual / np.ptp(x)
+    if levels >= FEWEST_LEVELS:
+        return []
+    return [
+        f"16 bits cannot hold the detail of lead {name}: it spans {np.ptp(x):.3g}, so its usual "
+        f"height of {usual:.3g} has only {int(levels) + 1} levels. Save it as CSV, or set its "
+        "extreme samples to NaN."
+    ]
+
+
 def write(record: Recording, path: Path) -> list[str]:
-    """Write with no safeguards. Returns a sentence for each thing the format could not hold."""
-    return WRITERS[path.suffix.lower()](record, path)
+    """Write, over whatever is there. Returns a sentence for each thing that was lost."""
+    if path.suffix.lower() == ".csv":
+        return WRITERS[".csv"](record, path)
+    try:
+        lost = WRITERS[path.suffix.lower()](record, path)
+        # These formats go through NumPy's tofile, which may say nothing when the disk fills.
+        channels_of(str(path), Reading())  # this checks the file's size against its header
+    except Unreadable:
+        raise OSError(f"{path.name} was not written whole. Check that the disk has room.") from None
+    for name, x in zip(record.leads, leads_of(record).T):
+        lost += _lost_detail(name, x, record.fs)
+    return lost
 
 
 def clean_name(source: str, suffix: str) -> str:
@@ -71,14 +104,23 @@ def check_free(paths: Iterable[Path], inputs: set[tuple[int, int]], overwrite: b
 
 
 @contextmanager
-def staged(paths: list[Path], prefix: str = ".ecgbw-") -> Iterator[Path]:
+def staged(paths: list[Path]) -> Iterator[Path]:
     """Yield a scratch folder. Its files take the places of `paths` once all are written."""
     folder = paths[0].parent
     folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=prefix, dir=folder) as scratch:
+    with tempfile.TemporaryDirectory(prefix=f"{SCRATCH}{paths[-1].stem}.", dir=folder) as scratch:
         yield Path(scratch)
         for path in paths:
             os.replace(Path(scratch, path.name), path)
+
+
+def clear_scratch(paths: Iterable[Path]) -> None:
+    """Remove what killed runs left while writing `paths`. Runs on other files are not disturbed."""
+    own = {path.with_name(SCRATCH + path.stem) for path in paths}
+    for folder in {path.parent for path in own}:
+        for scratch in folder.glob(f"{SCRATCH}*"):
+            if scratch.with_suffix("") in own:
+                shutil.rmtree(scratch, ignore_errors=True)
 
 
 def save(record: Recording, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
@@ -97,13 +139,15 @@ def save(record: Recording, path: str | os.PathLike[str], *, overwrite: bool = F
     ------
     FileExistsError
         If the file exists, and `overwrite` is False.
+    OSError
+        If the file could not be written whole, as on a full disk. An earlier one is then kept.
     ValueError
         If the ending is unknown, or the file is the one that `record` came from.
 
     Warns
     -----
     UserWarning
-        For each thing that the format cannot hold, such as a long name.
+        For each thing that the format cannot hold, such as a long name or fine detail.
 
     Examples
     --------

@@ -79,7 +79,7 @@ def test_names_in_any_script_stay_apart_and_the_reading_is_reported(tmp_path, fo
         ecgbw.save(two_leads(), tmp_path / f"{name}.csv")
         (outcome,) = ecgbw.clean(tmp_path / f"{name}.csv", tmp_path / "out.2024", format=format)
         assert "lead II, V5, 5.3 s at 360 Hz, unit mV, 130 samples missing" in outcome.notes[0]
-    assert len({path.stem for path in (tmp_path / "out.2024").iterdir()}) == 2
+    assert len({path.stem for path in (tmp_path / "out.2024").glob("[!.]*")}) == 2
 
 
 def test_other_programs_read_the_files(tmp_path):
@@ -167,7 +167,8 @@ def test_a_batch_carries_on_lists_its_failures_and_fails(raw, tmp_path, capsys):
     assert all(
         text in said for text in ("4/4", "2 of 4 inputs failed", "--fs", "gone.csv is not there")
     )
-    assert [ecgbw.load(path).fs for path in sorted((tmp_path / "out").iterdir())] == [360, 250]
+    outputs = [tmp_path / "out" / folder / "raw_clean.edf" for folder in (tmp_path.name, "b")]
+    assert [ecgbw.load(path).fs for path in outputs] == [360, 250]
 
 
 @pytest.mark.parametrize(
@@ -293,12 +294,15 @@ def ward(tmp_path):
 
 
 def tree(folder):
-    return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*_clean*") if p.is_file())
+    return sorted(
+        p.relative_to(folder).as_posix() for p in folder.rglob("[!.]*_clean*") if p.is_file()
+    )
 
 
 MIRRORED = ["a/one_clean.csv", "a/two_csv_clean.csv", "a/two_edf_clean.csv", "b/c/one_clean.csv"]
 
 
+@pytest.mark.filterwarnings("ignore:Passed over")
 @pytest.mark.parametrize("output", ["../out", "inside", "."])
 def test_a_folder_is_mirrored_and_a_second_run_does_only_what_is_left(ward, output, capsys):
     out = (ward / output).resolve()
@@ -306,10 +310,10 @@ def test_a_folder_is_mirrored_and_a_second_run_does_only_what_is_left(ward, outp
     assert tree(out) == MIRRORED and [outcome.error for outcome in outcomes] == [None] * 4
     assert all("exists" in outcome.error for outcome in ecgbw.clean(ward, out))
     (out / MIRRORED[1]).unlink()
-    (out / MIRRORED[0]).write_text("as it was")
+    written = (out / MIRRORED[0]).stat().st_mtime_ns
     assert main(["clean", str(ward), "-o", str(out), "--skip-done", "--jobs", "1"]) == 0
     assert "3 of 4 inputs were done" in capsys.readouterr().out
-    assert tree(out) == MIRRORED and (out / MIRRORED[0]).read_text() == "as it was"
+    assert tree(out) == MIRRORED and (out / MIRRORED[0]).stat().st_mtime_ns == written
 
 
 def test_several_folders_stay_apart(ward, tmp_path):
@@ -325,9 +329,8 @@ def test_the_work_for_a_file_does_not_grow_with_the_batch(raw, tmp_path, monkeyp
         looks = []
         with monkeypatch.context() as patch:
             patch.setattr(os, "stat", lambda *a, _=os.stat, **k: looks.append(1) or _(*a, **k))
-            ecgbw.clean(
-                tmp_path / str(count), tmp_path / f"out{count}", method="median", overwrite=True
-            )
+            out, report = tmp_path / f"out{count}", tmp_path / f"{count}.csv"
+            ecgbw.clean(tmp_path / str(count), out, method="median", overwrite=True, report=report)
         return len(looks) / count
 
     assert 1 < looks_at_files(40) < 1.1 * looks_at_files(5)
@@ -337,7 +340,7 @@ class Fatal(dict):
     """Parameters that kill the worker which is given a file named "fatal"."""
 
     def keys(self):
-        if "fatal" in sys._getframe(1).f_locals["raw"].source:
+        if "fatal" in getattr(sys._getframe(1).f_locals.get("raw"), "source", ""):
             os._exit(1)
         return super().keys()
 
@@ -353,10 +356,10 @@ def test_a_killed_worker_costs_only_its_own_file(tmp_path, monkeypatch):
     with joblib.parallel_config(n_jobs=2):
         outcomes = ecgbw.clean(tmp_path / "in", tmp_path / "out", parameters=Fatal(limit=5))
     assert [bool(outcome.error) for outcome in outcomes] == ["fatal" in name for name in names]
-    assert "killed" in outcomes[2].error and len(os.listdir(tmp_path / "out")) == 5
+    assert "killed" in outcomes[2].error and len(os.listdir(tmp_path / "out")) == 2 * 5
 
 
-def test_the_report_survives_a_code_page(tmp_path):
+def test_the_printed_notes_survive_a_code_page(tmp_path):
     ecgbw.save(two_leads(), tmp_path / "心电.csv")
     command = [sys.executable, "-m", "ecgbw", "clean", "心电.csv", "-o", "out"]
     windows = os.environ | {"PYTHONIOENCODING": "cp1252"}
@@ -372,7 +375,7 @@ def test_a_folder_includes_dicom_files_without_an_ending(tmp_path):
     assert len(ecgbw.load(outcome.output, lead="all").leads) == 12
 
 
-def test_the_report_says_how_much_had_no_beats_and_names_the_heart_rate(tmp_path, capsys):
+def test_the_notes_say_how_much_had_no_beats_and_name_the_heart_rate(tmp_path, capsys):
     def report(x, fs, *flags):
         ecgbw.save(ecgbw.Recording(x, fs, "mV"), tmp_path / "in.csv", overwrite=True)
         command = [
@@ -426,8 +429,52 @@ def test_on_threads_a_finding_stays_with_its_own_file(tmp_path, monkeypatch):
         both_here.wait()
         return beats
 
-    monkeypatch.setattr("ecgbw._batch._clean.detect_qrs", in_step)
+    monkeypatch.setattr("ecgbw._batch._correct.detect_qrs", in_step)
     with joblib.parallel_config("threading", n_jobs=2):
         human, rat = ecgbw.clean(tmp_path / "in", tmp_path / "out", method="median")
     assert human.error is None and "heart_rate=" not in " ".join(human.notes)
     assert "heart_rate=" in " ".join(rat.notes)
+
+
+@pytest.mark.parametrize("suffix", [".edf", ".hea"])
+@pytest.mark.parametrize("seconds", [5.3, 600])
+def test_a_disk_that_fills_within_the_last_bytes_is_noticed(tmp_path, suffix, seconds):
+    resource = pytest.importorskip("resource", reason="needs a limit on the size of files")
+    record = Recording(simulate.ecg(seconds).signal, 360, "mV")
+    ecgbw.save(record, tmp_path / f"a{suffix}")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (max(map(len, before.values())) - 10, limits[1]))
+    try:
+        with pytest.raises(OSError):
+            ecgbw.save(record, tmp_path / f"a{suffix}", overwrite=True)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize("suffix", [".edf", ".hea"])
+def test_detail_that_16_bits_lose_is_said(tmp_path, suffix):
+    x = simulate.ecg(20).signal + np.linspace(0, 100, 7200)
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        ecgbw.save(Recording(x, 360, "mV"), tmp_path / f"drift{suffix}")
+    x = simulate.ecg(20).signal
+    x[1000:1050] = 10_000
+    with pytest.warns(UserWarning, match="16 bits cannot hold the detail.*CSV") as caught:
+        ecgbw.save(Recording(x, 360, "mV"), tmp_path / f"burst{suffix}")
+    said = re.search(r"only (\d+) levels", str(caught.pop(UserWarning).message))
+    levels = np.unique(ecgbw.load(tmp_path / f"burst{suffix}").signal[2000:])
+    assert abs(int(said[1]) - len(levels)) <= 1
+
+
+@pytest.mark.parametrize("second", [0, 30, 59])
+def test_a_burst_of_dropouts_does_not_swell_an_edf(tmp_path, second):
+    x = simulate.ecg(60).signal
+    ecgbw.save(Recording(x, 360, "mV"), tmp_path / "whole.edf")
+    x[360 * second : 360 * second + 360 : 2] = np.nan
+    ecgbw.save(Recording(x, 360, "mV"), tmp_path / "a.edf")
+    assert (tmp_path / "a.edf").stat().st_size < 1.3 * (tmp_path / "whole.edf").stat().st_size
+    np.testing.assert_allclose(ecgbw.load(tmp_path / "a.edf").signal, x, atol=1e-4)
+    with pyedflib.EdfReader(str(tmp_path / "a.edf")) as file:
+        onsets = file.readAnnotations()[0]
+    np.testing.assert_array_equal(np.round(360 * onsets), np.flatnonzero(np.isnan(x)))

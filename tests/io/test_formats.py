@@ -400,7 +400,8 @@ def test_acq(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("library", "name"), [("h5py", "a.h5"), ("bioread", "a.acq"), ("pydicom", "a.dcm")]
+    ("library", "name"),
+    [("h5py", "a.h5"), ("bioread", "a.acq"), ("pydicom", "a.dcm"), ("ecgdatakit", "a.scp")],
 )
 def test_without_the_extra_the_message_names_it(tmp_path, monkeypatch, library, name):
     monkeypatch.setitem(sys.modules, library, None)
@@ -446,8 +447,7 @@ def test_the_size_limit_holds_for_what_a_file_unpacks_to(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (bytes(16) + b"SCPECG" + bytes(99), "SCP-ECG.*save2gdf"),
-        (b'<?xml version="1.0"?><RestingECG>1,2,3</RestingECG>', "XML.*DICOM"),
+        (b'<?xml version="1.0"?><Export>1,2,3</Export>', "none of GE MUSE XML.*DICOM"),
         ('<?xml version="1.0"?><restingecgdata/>'.encode("utf-16"), "XML"),
         (b"ALIVE\0\0\0" + bytes(99), "Kardia.*EDF"),
         (b"RIFF\1\2\3\4WAVEfmt " + bytes(99), "WAV.*scipy"),

@@ -36,7 +36,7 @@ def _unzip(path: Path, reading: Reading) -> Path:
             if "__MACOSX" not in PurePosixPath(member.filename).parts:
                 archive.extract(member, folder)  # which keeps every member inside the folder
     files = [file for file in folder.rglob("*") if file.is_file()]
-    found = files if len(files) == 1 else recordings_in(folder)
+    found = files if len(files) == 1 else recordings_in(folder).recordings
     if len(found) != 1:
         raise Unreadable(
             f"it holds {len(found)} recordings, and an archive can be read only if it holds one. "

@@ -1,5 +1,6 @@
 """EDF and EDF+, written with edfio."""
 
+import math
 import re
 from fractions import Fraction
 from pathlib import Path
@@ -10,7 +11,7 @@ from ...recording import Recording, leads_of
 from ...validation import gaps_of
 from .._channel import Reading
 from . import _edf
-from ._edf_marks import END, GAP
+from ._edf_marks import END, GAP, Mark
 
 PLACES = 6  # decimals of a second
 
@@ -33,26 +34,43 @@ def _labels(names: tuple[str, ...]) -> list[str]:
     return labels
 
 
-def _round_record_times(path: Path) -> None:
-    """edfio writes a time such as 12.113520999999999, which a strict reader takes for a break."""
+def _seconds(time: float) -> str:
+    """Rounded, since a strict reader takes a time such as 12.113520999999999 for a break."""
+    return f"{time:.{PLACES}f}".rstrip("0").rstrip(".")
+
+
+def _annotations(marks: list[Mark], records: int, seconds: float, leads: int) -> list[bytes]:
+    """The annotations of each data record: its own time, and then some of the marks.
+
+    Every record gets the room of the fullest. So where marks crowd, as in a burst of dropouts,
+    they spill into the neighbouring records. EDF+ allows that, since each mark has its time.
+    """
+    room = max(leads + 1, math.ceil(len(marks) / records))
+    texts = [f"+{_seconds(record * seconds)}\x14\x14\0" for record in range(records)]
+    place = -1
+    for number, mark in enumerate(sorted(marks, key=lambda mark: mark.onset)):
+        wanted = room * int(mark.onset / seconds + 1e-6)
+        latest = room * records - (len(marks) - number)  # which leaves places for the rest
+        place = min(max(wanted, place + 1), latest)
+        times = f"+{_seconds(mark.onset)}\x15{_seconds(mark.duration)}"
+        texts[place // room] += f"{times}\x14{mark.text}\x14\0"
+    return [text.encode() for text in texts]
+
+
+def _put_annotations(path: Path, texts: list[bytes]) -> None:
     file = _edf.open_file(path, Reading())
-    size = file.place(len(file.signals))
-    for index in _edf.annotation_signals(file):
-        at = 256 * (len(file.signals) + 1) + file.place(index)
-        texts = list(file.annotations(index))
-        with open(path, "r+b") as output:
-            for record, text in enumerate(texts):
-                onset = f"+{record * file.seconds:.{PLACES}f}".rstrip("0").rstrip(".").encode()
-                output.seek(at + record * size)
-                output.write((onset + text[text.index(b"\x14") :]).ljust(len(text), b"\0"))
+    size, last = file.place(len(file.signals)), file.place(len(file.signals) - 1)
+    with open(path, "r+b") as output:
+        for record, text in enumerate(texts):
+            output.seek(256 * (len(file.signals) + 1) + record * size + last)
+            output.write(text.ljust(size - last, b"\0"))
 
 
 def write(record: Recording, path: Path) -> list[str]:
     import edfio
 
-    def mark(first: int, last: int, text: str) -> edfio.EdfAnnotation:
-        onset, duration = round(first / fs, PLACES), round((last - first) / fs, PLACES)
-        return edfio.EdfAnnotation(onset, duration, text)
+    def mark(first: int, last: int, text: str) -> Mark:
+        return Mark(first / fs, (last - first) / fs, text)
 
     lost = []
     count, seconds = _data_record(record.fs)
@@ -76,7 +94,10 @@ def write(record: Recording, path: Path) -> list[str]:
         signals.append(edfio.EdfSignal(filled, fs, label=label, physical_dimension=unit))
     if spare:
         marks.append(mark(length, length + spare, END))
-    edfio.Edf(signals, data_record_duration=seconds, annotations=marks or None).write(path)
-    if seconds % 1:
-        _round_record_times(path)
+    texts = _annotations(marks, (length + spare) // count, seconds, len(signals)) if marks else []
+    # edfio is only asked to leave room for the annotations.
+    room = [edfio.EdfAnnotation(0, None, "-" * max(map(len, texts)))] if marks else None
+    edfio.Edf(signals, data_record_duration=seconds, annotations=room).write(path)
+    if marks:
+        _put_annotations(path, texts)
     return lost

@@ -1,5 +1,7 @@
 """HDF5, and so MATLAB 7.3, on h5py."""
 
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +10,7 @@ import numpy as np
 from .. import _names
 from .._channel import Channel, Reading, optional_library
 from . import _variables
+from ._metadata import Variables, is_metadata
 
 LONGEST_TEXT = 10_000  # characters, or texts in a list: anything longer is no name or unit
 
@@ -20,56 +23,20 @@ def _decoded(value: Any) -> np.ndarray:
     return array
 
 
-def _matlab_text(dataset: Any) -> np.ndarray:
-    """MATLAB keeps a text as character codes, and a matrix of texts transposed."""
-    return np.array(["".join(map(chr, row)) for row in np.atleast_2d(dataset[()]).T], dtype=str)
-
-
-def _value(dataset: Any) -> Any:
-    """Texts are read at once, and numbers are left in the file."""
-    kind = _decoded(dataset.attrs.get("MATLAB_class", "")).item()
-    if dataset.size > LONGEST_TEXT:
-        return None if kind == "char" else dataset
-    if kind == "cell":
-        cells = [dataset.file[reference] for reference in dataset[()].flat]
-        small = all(getattr(cell, "size", np.inf) <= LONGEST_TEXT for cell in cells)
-        return np.concatenate([_matlab_text(cell) for cell in cells]) if small else None
-    return _matlab_text(dataset) if kind == "char" else _decoded(dataset[()])
-
-
-def _collect(h5py: Any, file: Any) -> _variables.Variables:
-    variables: _variables.Variables = {}
-    stand_ins: dict[str, str] = {}
-
-    def safe(part: str) -> str:
-        """A group may be named after its patient, so only the words of a heading are kept."""
-        if _names.is_only_heading(part) or _variables.is_metadata(part):
-            return part.replace(".", "_")
-        return stand_ins.setdefault(part, f"item{len(stand_ins) + 1}")
-
-    def visit(path: str, node: Any) -> None:
-        if path.startswith("#"):  # MATLAB's own bookkeeping
-            return
-        parts = [safe(part) for part in path.split("/") if part]
-        for key in node.attrs:
-            try:
-                if _variables.is_metadata(key):
-                    variables[".".join([*parts, key])] = _decoded(node.attrs[key])
-            except (OSError, TypeError, ValueError):
-                continue  # an attribute that cannot be read is not needed
-        if isinstance(node, h5py.Dataset) and node.size:
-            try:
-                value = _value(node)
-            except (TypeError, ValueError, OverflowError):  # a cell that holds no text
-                return
-            for field in node.dtype.names or ():
-                variables[".".join([*parts, safe(field)])] = _Field(node, field)
-            if value is not None and not node.dtype.names:
-                variables[".".join(parts)] = value
-
-    visit("", file)
-    file.visititems(visit)
-    return variables
+def _value(h5py: Any, node: Any) -> Any:
+    """Texts are read at once, and long arrays of numbers are left in the file."""
+    kind = _decoded(node.attrs.get("MATLAB_class", "")).item()
+    if "MATLAB_object_decode" in node.attrs:
+        return _variables.MatlabObject(kind)
+    if not isinstance(node, h5py.Dataset) or not node.size or "MATLAB_empty" in node.attrs:
+        return np.array([])
+    if node.size > LONGEST_TEXT:
+        return np.array([]) if kind == "char" else node
+    if h5py.check_dtype(ref=node.dtype):  # a cell array, or one field of an array of structs
+        return [_value(h5py, node.file[reference]) for reference in node[()].flat]
+    if kind == "char":  # character codes, and a matrix of texts is transposed
+        return np.array(["".join(map(chr, row)) for row in np.atleast_2d(node[()]).T], dtype=str)
+    return _decoded(node[()])
 
 
 class _Field:
@@ -80,10 +47,49 @@ class _Field:
         self._column = dataset.fields(name)
 
     def __getitem__(self, everything: tuple[()]) -> np.ndarray:
-        return self._column[everything]
+        column = self._column[everything]
+        return _decoded(column) if self.dtype.kind in "SO" else column
+
+
+def _collect(h5py: Any, file: Any) -> tuple[Variables, dict[str, str]]:
+    """The variables, and for each a second name such as ``item1.ecg``, which also selects it."""
+    variables: Variables = {}
+    aliases: dict[str, str] = {}
+    items: dict[str, str] = {}
+
+    def add(parts: list[str], value: Any) -> None:
+        name = ".".join(part.replace(".", "_") for part in parts)
+        variables[name] = value
+        aliases[name] = ".".join(items.get(part, part.replace(".", "_")) for part in parts)
+
+    def visit(path: str, node: Any) -> None:
+        if path.startswith("#"):  # MATLAB's own bookkeeping
+            return
+        parts = [part for part in path.split("/") if part]
+        fields = getattr(getattr(node, "dtype", None), "names", None) or ()
+        for part in (*parts, *fields):
+            if not (_names.is_only_heading(part) or is_metadata(part)):
+                items.setdefault(part, f"item{len(items) + 1}")
+        for key in node.attrs:
+            with suppress(OSError, TypeError, ValueError):  # what cannot be read is not needed
+                value = _decoded(node.attrs[key])
+                is_text = value.dtype.kind == "U" and not key.startswith("MATLAB_")
+                if is_text or is_metadata(key):
+                    add([*parts, key], value)
+        for field in fields:
+            add([*parts, field], _Field(node, field))
+        if not fields:
+            with suppress(TypeError, ValueError, OverflowError, RecursionError):
+                add(parts, _value(h5py, node))
+
+    visit("", file)
+    file.visititems(visit)
+    return variables, aliases
 
 
 def read(path: Path, reading: Reading) -> list[Channel]:
     h5py = optional_library("h5py", "an HDF5 or MATLAB 7.3 file")
     with h5py.File(path, "r") as file:
-        return _variables.channels(_collect(h5py, file), "HDF5 datasets", reading)
+        variables, aliases = _collect(h5py, file)
+        channels = _variables.channels(variables, "HDF5 datasets", reading)
+    return [replace(c, old_name=aliases.get(c.alias, "")) for c in channels]

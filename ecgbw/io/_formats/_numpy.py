@@ -9,9 +9,10 @@ from numpy.lib import format as npy
 from .._channel import Channel, Reading, Unreadable, check_bytes, first_bytes
 from . import _variables
 from ._archives import unpacked_size
+from ._metadata import Variables
 
 
-def _fields(name: str, array: np.ndarray) -> _variables.Variables:
+def _fields(name: str, array: np.ndarray) -> Variables:
     if array.dtype.kind == "S":
         return {name: np.char.decode(array, "latin-1")}
     return {field: array[field] for field in array.dtype.names or ()} or {name: array}
@@ -24,9 +25,9 @@ def _holds_objects(member: IO[bytes]) -> bool:
     return read_header(member)[2].hasobject
 
 
-def _members(path: Path, reading: Reading) -> _variables.Variables:
+def _members(path: Path, reading: Reading) -> Variables:
     check_bytes(unpacked_size(path), "bytes unpacked")
-    variables: _variables.Variables = {}
+    variables: Variables = {}
     with np.load(path, allow_pickle=False) as arrays:
         for name, member in zip(arrays.files, arrays.zip.namelist()):
             try:

@@ -11,6 +11,7 @@ ENDINGS = {
     **dict.fromkeys([".xlsx", ".xlsm"], "xlsx"),
     **dict.fromkeys([".h5", ".hdf5"], "hdf5"),
     **dict.fromkeys([".csv", ".tsv", ".txt"], "text"),
+    **dict.fromkeys([".xml", ".scp"], "hospital"),
     ".mat": "matlab",
     ".acq": "acq",
     ".dcm": "dicom",
@@ -24,13 +25,12 @@ _BYTES = {
     "matlab": rb"MATLAB 5",
     "numpy": rb"\x93NUMPY",
     "dicom": rb".{128}DICM",
+    "hospital": rb".{16}SCPECG",
     "edf": rb"(0 {7}|\xffBIOSEMI)[^\n]{160}\d\d\.\d\d\.",
 }
 
-_BIOSIG = "Convert it to EDF, for one with BioSig: save2gdf -f=EDF IN OUT.edf"
 # What we know but do not read: the first bytes, the usual ending, and what to do.
 _FOREIGN = [
-    (rb".{16}SCPECG", ".scp", f"an SCP-ECG file. {_BIOSIG}"),
     (
         rb"ALIVE\0",
         ".atc",
@@ -42,17 +42,11 @@ _FOREIGN = [
         "a WAV file, which has no unit. Convert it in Python: "
         "fs, x = scipy.io.wavfile.read(IN); numpy.savez(OUT, ecg=x, fs=fs)",
     ),
-    (
-        rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff\0)?\s*<\0?[?!A-Za-z]",
-        ".xml",
-        "XML, as hospital systems write it (HL7 aECG, GE MUSE, Philips Sierra). Have the system "
-        f"export DICOM. Or, for HL7 aECG: {_BIOSIG}",
-    ),
     (rb"%PDF", ".pdf", "a PDF, which holds a picture of the ECG. Export the samples as CSV."),
     (rb"\xd0\xcf\x11\xe0", ".xls", "an old Excel file. Save it again as .xlsx."),
     (rb".{257}ustar", ".tar", "a tar archive. Unpack it."),
 ]
-FOREIGN_ENDINGS = (".scp", ".atc", ".wav", ".xml")  # recordings, so a folder's are worth a message
+FOREIGN_ENDINGS = (".atc", ".wav")  # recordings, so a folder's are worth a message
 
 
 def is_dicom(path: Path) -> bool:
@@ -68,10 +62,12 @@ def format_of(path: Path) -> str:
         if re.match(pattern, start, re.DOTALL):
             zipped_by_design = format == "zip" and named in ("numpy", "xlsx")
             return named if zipped_by_design else format
+    # XML in UTF-8 or UTF-16. A table's heading may be in angle brackets too, but is never closed.
+    if re.match(
+        rb"[\xef\xbb\xbf\xff\xfe\s]*<(\?|[!A-Za-z].*</)", start.replace(b"\0", b""), re.DOTALL
+    ):
+        return "hospital"
     for pattern, usual_ending, what in _FOREIGN:
-        is_markup = (
-            usual_ending != ".xml" or b"</" in start.replace(b"\0", b"") or b"?" in start[:8]
-        )
-        if (re.match(pattern, start, re.DOTALL) and is_markup) or ending == usual_ending:
+        if re.match(pattern, start, re.DOTALL) or ending == usual_ending:
             raise Unreadable(f"it is {what}")
     return named

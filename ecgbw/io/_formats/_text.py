@@ -39,9 +39,9 @@ def read(path: Path, reading: Reading) -> list[Channel]:
         return _reader.read(file, "line", reading)
 
 
-def _as_text_cell(text: str) -> str:
+def as_text_cell(text: str) -> str:
     """Write a cell so that no spreadsheet takes it, or a part after a semicolon, for a formula."""
-    text = re.sub(r"(^|;)(?=[-=+@])", r"\1'", text)
+    text = re.sub(r"(^|;)(?=\s*[-=+@])", r"\1'", text)
     return '"' + text.replace('"', '""') + '"' if re.search('[,;"]', text) else text
 
 
@@ -53,7 +53,7 @@ def write(record: Recording, path: Path) -> list[str]:
     with open(
         path, "w", encoding="utf-8" if "".join(names).isascii() else "utf-8-sig", newline=""
     ) as file:
-        file.write(",".join(["time [s]", *map(_as_text_cell, names)]) + "\n")
+        file.write(",".join(["time [s]", *map(as_text_cell, names)]) + "\n")
         for start in range(0, len(x), CHUNK):
             part = x[start : start + CHUNK]
             t = (start + np.arange(len(part))) / record.fs

@@ -1,111 +1,78 @@
-"""Find the ECG, its rate, its unit and its leads' names in a bag of named arrays.
-
-MATLAB, NumPy and HDF5 files are such bags. A name such as ``ecg.fs`` is a field or an attribute.
-"""
+"""Find the ECG in a bag of named arrays, such as a MATLAB, NumPy or HDF5 file."""
 
 import math
-import re
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from .. import _names
-from .._channel import GIVE_FS, MAX_SAMPLES, Channel, Reading, Unreadable, check_bytes, check_size
+from .._channel import MAX_SAMPLES, Channel, Reading, Unreadable, check_bytes, check_size
 from .._table import _columns
-
-# A value is anything with a shape, a dtype and ``[()]`` to read it, so that HDF5 can stay lazy.
-Variables = dict[str, Any]
-
-_RATE = r"fs|sr|srate|sfreq|sampl\w* ?(rate|freq\w*)|^rate$|^freq(uency)?$"
-_NAMES = r"labels?|leads|channels|(sig|signal|ch|channel|lead) ?names?"
-_SCALE = r"gain|scale|scaling|conversion|lsb|sensitivity|^resolution$"
-MOST_LEADS = 1000
-SHORTEST_SIGNAL = 100  # samples: a shorter array is a list of settings
+from . import _metadata
+from ._metadata import MOST_LEADS, Variables, field_of, is_long, is_numeric, owner_of, telling
 
 
-def is_metadata(name: str) -> bool:
-    """Whether this is the name of a rate, a unit, a gain or a list of leads."""
-    pattern = "|".join([_RATE, _NAMES, _SCALE, "units?", "isi"])
-    return re.search(rf"\b({pattern})\b", _names.words(name)) is not None
+@dataclass(frozen=True)
+class MatlabObject:
+    """A timetable, say. Only MATLAB itself can read one."""
+
+    kind: str
 
 
-def _is_numeric(value: Any) -> bool:
-    return value.dtype.kind in "iuf"
-
-
-def _is_anothers(name: str, pattern: str, signal: str, variables: Variables) -> bool:
-    """Whether `name` describes some other signal, as ``belt.unit`` and ``fs_belt`` do."""
-    owner, _, last = name.rpartition(".")
-    subject = re.sub(rf"\b({pattern})\b", "", _names.words(last)).strip()
-    for other, value in variables.items():
-        if other == signal or not _is_numeric(value) or math.prod(value.shape) < SHORTEST_SIGNAL:
-            continue
-        if pattern == _RATE and max(value.shape) == max(variables[signal].shape):
-            continue  # the two are read as one recording
-        group, _, own = other.rpartition(".")
-        apart = bool(group) and owner == group and not signal.startswith(f"{group}.")
-        if apart or owner == other or (subject and subject == _names.words(own)):
-            return True
-    return False
-
-
-def _about(variables: Variables, pattern: str, signal: str) -> list[Any]:
-    """The small variables that `pattern` names: the signal's own, its neighbours', or anyone's."""
-    found = {
-        name: np.asarray(value[()])
-        for name, value in variables.items()
-        if math.prod(value.shape) <= MOST_LEADS
-        and re.search(rf"\b({pattern})\b", _names.words(name.rpartition(".")[2]))
-        and not _names.is_other(re.sub(pattern, "", _names.words(name)))
-        and not _is_anothers(name, pattern, signal, variables)
-    }
-    for owner in (signal, signal.rpartition(".")[0]):
-        if own := [value for name, value in found.items() if name.rpartition(".")[0] == owner]:
-            return own
-    return list(found.values())
-
-
-def _texts(variables: Variables, pattern: str, signal: str, count: int) -> list[str] | None:
-    """One text for each of `count` columns, if there is one such list."""
+def _without_cells(found: Variables) -> Variables:
+    """Turn lists into arrays. A reader gives a list for a cell array, or a struct array's field."""
+    variables = {name: value for name, value in found.items() if hasattr(value, "shape")}
     lists = {
-        tuple(str(text).strip() for text in value.ravel())
-        for value in _about(variables, pattern, signal)
-        if value.dtype.kind == "U" and value.size == count
+        name: cells
+        for name, cells in found.items()
+        if isinstance(cells, list) and cells and all(hasattr(cell, "shape") for cell in cells)
     }
-    return list(lists.pop()) if len(lists) == 1 else None
+    for name, cells in lists.items():
+        if len(cells) == 1:
+            variables[name] = cells[0]
+        elif all(cell.size <= 1 for cell in cells):
+            variables[name] = np.array([cell.item() if cell.size else "" for cell in cells])
+    for name, cells in lists.items():
+        if name in variables or not any(map(is_long, cells)):
+            continue
+        # Cells with no names of their own may be trials, or patients, so they are left alone.
+        labels = [label for label, _ in _metadata.labels(variables, name, len(cells))]
+        if len(set(labels)) < len(cells) or not telling(labels):
+            continue
+        beside = [
+            n
+            for n, v in variables.items()
+            if owner_of(n) == owner_of(name) and v.size == len(cells)
+        ]
+        for i, (cell, label) in enumerate(zip(cells, labels)):
+            own = f"{name}.{i + 1}"
+            variables |= {f"{own}.{field_of(n)}": np.array(variables[n].flat[i]) for n in beside}
+            variables |= {own: cell, f"{own}.label": np.array(label)}
+    return variables
 
 
-def _rate(variables: Variables, signal: str, reading: Reading) -> float | None:
-    stated = [v for v in _about(variables, _RATE, signal) if _is_numeric(v) and v.size]
-    rates = {float(value.flat[0]) for value in stated if np.ptp(value) == 0}
-    if "isi" in variables and "isi_units" in variables:  # BIOPAC's interval between samples
-        interval, unit = (np.asarray(variables[name][()]).item() for name in ("isi", "isi_units"))
-        if seconds := interval * (_names.seconds_per(unit) or 0):
-            rates.add(round(1 / seconds, 6))
-    if len(rates) > 1 and not reading.fs:
-        raise Unreadable(f"it states several rates, {sorted(rates)}.", GIVE_FS)
-    return rates.pop() if rates else None
-
-
-def _units(
-    variables: Variables, signal: str, values: np.ndarray, count: int, reading: Reading
-) -> list[str]:
-    variables = {name: value for name, value in variables.items() if name != "isi_units"}
-    stated = {str(v.item()) for v in _about(variables, "units?", signal) if v.size == 1}
-    voltages = [unit for unit in stated if _names.millivolts_per(unit)]
-    listed = _texts(variables, "units?", signal, count) if count > 1 else None
-    units = listed or (voltages if len(voltages) == 1 else [""]) * count
-    scaled = any(_is_numeric(v) and np.any(v != 1) for v in _about(variables, _SCALE, signal))
-    if scaled:
-        reading.notes.append("it states a gain, which was not applied")
-        some = values.flat[:10_000]
-        if np.all(np.nan_to_num(some) % 1 == 0):  # counts, but to multiply or to divide?
-            return [""] * count
-    return units
+def _column_names(name: str, variables: Variables, is_alone: bool = False) -> list[tuple[str, str]]:
+    """For each column of an array, the name to choose it by, and the name to show."""
+    shape = variables[name].shape
+    count = min(math.prod(shape) // max(shape), MOST_LEADS)
+    # In resp_study.ecg.data, the last part that tells a signal's kind is the one that counts.
+    parts = name.split(".")
+    is_letter = len(parts[-1]) == 1 and parts[-1].islower()  # v may be a lead, or any vector
+    is_told = _names.is_time(parts[-1]) or (telling(parts[-1:]) and not is_letter)
+    start = max((i for i, part in enumerate(parts) if telling([part])), default=len(parts) - 1)
+    own = parts[-1] if is_told else ".".join(parts[start:])
+    if labels := [] if count == 1 and is_told else _metadata.labels(variables, name, count):
+        return labels
+    own, shown = _names.split_unit(own)[0], _names.without_person(_names.split_unit(name)[0])
+    if count == 1:
+        return [(own, shown)]
+    # A matrix lends its name to its columns only where that rules them in or out.
+    tells = _names.is_other(own) or (_names.is_ecg(own) and not is_alone)
+    return [(f"{own} {i}", f"{shown} {i}") if tells else ("", "") for i in range(count)]
 
 
 def _as_columns(
-    name: str, variables: Variables, is_alone: bool, reading: Reading
+    name: str, names: list[tuple[str, str]], variables: Variables, reading: Reading
 ) -> list[_columns.Column]:
     """One column per lead. Time is taken to run along the longer side."""
     shape = [side for side in variables[name].shape if side != 1] or [1]
@@ -117,19 +84,11 @@ def _as_columns(
     values = np.asarray(variables[name][()])
     table = values.reshape(shape[0], -1)
     table = table.T if table.shape[1] > table.shape[0] else table
-    count = table.shape[1]
-    bare, unit = _names.split_unit(_names.without_person(name))
-    labels = None if count == 1 and _names.is_ecg(bare) else _texts(variables, _NAMES, name, count)
-    if count == 1 and labels:  # a lone "label" may be a diagnosis, or a person
-        labels = [_names.without_person(labels[0])] if _names.is_heading(labels[0]) else None
-    # A matrix lends its name to its columns only where that rules them in or out.
-    tells = _names.is_other(bare) or (_names.is_ecg(bare) and not is_alone)
-    numbered = [f"{bare} {i}" if tells else "" for i in range(count)]
-    names = labels or ([bare] if count == 1 else numbered)
-    units = _units(variables, name, values, count, reading)
+    unit, alias = _names.split_unit(field_of(name))[1], name if len(names) == 1 else ""
+    units = _metadata.units(variables, name, values, len(names), reading)
     return [
-        _columns.Column(label, unit, _columns.in_memory(x), name * (count == 1), later_unit=stated)
-        for label, stated, x in zip(names, units, table.T)
+        _columns.Column(own, unit, _columns.in_memory(x), alias, later_unit=stated, shown=shown)
+        for (own, shown), stated, x in zip(names, units, table.T)
     ]
 
 
@@ -137,25 +96,38 @@ def _listed(names: list[str]) -> str:
     return ", ".join(map(_names.without_person, names))
 
 
-def channels(variables: Variables, what: str, reading: Reading) -> list[Channel]:
-    """The signals among `variables`. `what` is the format, for the notes."""
-    arrays = {n: v for n, v in variables.items() if _is_numeric(v) and math.prod(v.shape) > 2}
+def channels(found: Variables, what: str, reading: Reading) -> list[Channel]:
+    """The signals among the variables that were `found`. `what` is the format, for the notes."""
+    variables = _without_cells(found)
+    if kinds := ", ".join(sorted({v.kind for v in found.values() if isinstance(v, MatlabObject)})):
+        if not any(map(is_long, variables.values())):
+            raise Unreadable(
+                f"it holds a MATLAB {kinds}, which only MATLAB can read. There, export it with "
+                "writetimetable or writetable, or save its samples as a plain array."
+            )
+        reading.notes.append(f"left out, as only MATLAB can read it: a {kinds}")
+    arrays = {n: v for n, v in variables.items() if is_numeric(v) and math.prod(v.shape) > 2}
     if not arrays:
         raise Unreadable("it holds no array of real numbers. Save one lead, or samples × leads.")
     lengths = {name: max(array.shape) for name, array in arrays.items()}
-    longest = max(lengths.values())
-    long = [name for name in arrays if lengths[name] > longest / 20]
-    named = [name for name in long if _names.is_ecg(name)]
-    main = max(
-        named or [n for n in long if not _names.is_other(n)] or long, key=lengths.__getitem__
-    )
+    names = {name: _column_names(name, variables) for name in arrays}
+
+    def may_be_ecg(name: str) -> bool:
+        ruled_out = (_names.is_other(own) or _names.is_time(own) for own, _ in names[name])
+        return is_long(arrays[name]) and not all(ruled_out)
+
+    # Far shorter than the others, an array such as ecg_beats is no signal.
+    possible = list(filter(may_be_ecg, arrays)) or list(arrays)
+    shortest = max(lengths[name] for name in possible) / 20
+    long = [name for name in possible if lengths[name] > shortest]
+    named = [name for name in long if any(_names.is_ecg(own) for own, _ in names[name])]
+    main = max(named or long, key=lengths.__getitem__)
     used = [name for name in arrays if lengths[name] == lengths[main]]
     check_bytes(sum(8 * math.prod(arrays[name].shape) for name in used), "bytes unpacked")
     reading.notes.append(f"{what}: {_listed(used)}" if any(used) else what)
-    if others := [name for name in long if name not in used]:
+    if others := [name for name in arrays if name not in used and lengths[name] > shortest]:
         reading.notes.append(f"left out, as of another length: {_listed(others)}")
-    columns = [
-        column for name in used for column in _as_columns(name, variables, len(used) == 1, reading)
-    ]
-    fs = _rate(variables, main, reading)
+    names[main] = _column_names(main, variables, is_alone=len(used) == 1)
+    columns = [c for name in used for c in _as_columns(name, names[name], variables, reading)]
+    fs = _metadata.rate(variables, main, reading)
     return _columns.channels(columns, fs, lambda row: f"sample {row}", reading)

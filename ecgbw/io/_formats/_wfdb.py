@@ -14,9 +14,9 @@ from types import ModuleType
 import numpy as np
 
 from ...recording import TWELVE_LEADS, Indices, Recording, Signal, leads_of
-from .. import _names
 from .._channel import MAX_SAMPLES, Channel, MissingFile, Reading, Unreadable, check_size, silenced
 from . import _wfdb_header, _wfdb_labels
+from ._pieces import on_one_clock
 from ._wfdb_header import DEFAULT_FS, DEFAULT_GAIN, NULL, Header, Trace, beside
 
 LEAD_LABELS = tuple(name.lower() for name in TWELVE_LEADS)  # LUDB has a label file for each
@@ -152,35 +152,8 @@ def _one_segment(record: Path, header: Header, fs: float, reading: Reading) -> l
     return channels
 
 
-def _joined(like: Channel, pieces: list[tuple[int, Channel]], length: int) -> Channel:
-    """One signal from its `pieces`, each with its first sample. What none covers is NaN."""
-
-    def read(start: int, stop: int) -> Signal:
-        x = np.full(stop - start, np.nan)
-        for at, piece in pieces:
-            low, high = max(start, at), min(stop, at + piece.length)
-            if low < high:
-                x[low - start : high - start] = piece.read(low - at, high - at) * factor(piece)
-        return x
-
-    def factor(piece: Channel) -> float:
-        own, common = _names.millivolts_per(piece.unit), _names.millivolts_per(like.unit)
-        if piece.fs != like.fs or (piece.unit != like.unit and not (own and common)):
-            raise Unreadable(
-                f"its segments give {like.name} in different rates, or in units that cannot be "
-                "converted. Load one segment's .hea."
-            )
-        return own / common if own and common else 1
-
-    stored = sum(piece.length for _, piece in pieces)
-    return replace(like, length=length, read=read, stored=stored or 1)
-
-
 def _segments(record: Path, header: Header, fs: float, reading: Reading) -> list[Channel]:
-    """Signals are matched from segment to segment by name, and among namesakes by order."""
-    first_of: dict[tuple[str, int], Channel] = {}
-    pieces: dict[tuple[str, int], list[tuple[int, Channel]]] = {}
-    at = 0
+    parts, at = [], 0
     for name, frames in header.segments:
         if name == NULL:
             reading.notes.append("segments with no samples became NaN")
@@ -192,19 +165,15 @@ def _segments(record: Path, header: Header, fs: float, reading: Reading) -> list
             if segment.segments or (segment.fs or fs) != fs:
                 raise Unreadable("a segment does not fit its header. Load that segment's .hea.")
             channels = _one_segment(own, segment, fs, reading)
-            for i, (channel, trace) in enumerate(zip(channels, segment.traces)):
-                key = channel.name, [c.name for c in channels[:i]].count(channel.name)
-                first_of.setdefault(key, channel)
-                if frames:  # a first segment of no length only lists the signals
-                    pieces.setdefault(key, []).append((at * trace.per_frame, channel))
+            # A first segment of no length only lists the signals.
+            parts.append(
+                (at / fs, channels if frames else [replace(c, length=0) for c in channels])
+            )
         at += frames
-    if absent := [name for name, order in first_of if (name, order) not in pieces]:
-        reading.notes.append(f"listed, but in no segment: {', '.join(absent)}")
-    return [
-        _joined(like, pieces[key], round(at * (like.fs or fs) / fs))
-        for key, like in first_of.items()
-        if key in pieces
-    ]
+    joined = on_one_clock(parts, at / fs)
+    if absent := {c.name for _, channels in parts for c in channels} - {c.name for c in joined}:
+        reading.notes.append(f"listed, but in no segment: {', '.join(sorted(absent))}")
+    return joined
 
 
 def _beats(record: Path, channel: Channel, frame_rate: float, reading: Reading) -> Indices | None:

@@ -49,16 +49,26 @@ def _lines(record: Path) -> list[str]:
 
 
 def beside(record: Path, name: str) -> Path:
-    """A file that a header names. macOS may have stored its accents in another form."""
-    forms = [record.parent / unicodedata.normalize(form, name) for form in ("NFC", "NFD")]
-    unusual = () if name.isascii() else (path for path in forms if path.is_file())
-    return next(iter(unusual), record.parent / name)
+    """A file that a header names.
+
+    macOS may have stored its accents in another form, and its writer's folder may stand before it.
+    """
+    forms = [unicodedata.normalize(form, name) for form in ("NFC", "NFD")]
+    paths = [record.parent / n for n in dict.fromkeys([name, *forms, re.split(r"[/\\]", name)[-1]])]
+    return next((path for path in paths if len(paths) == 1 or path.is_file()), paths[0])
+
+
+def _count_of_segments(first: str, lines: list[str]) -> int:
+    """As in ``name/3``. But in ``data/100`` the slash only ends a folder, and signals follow."""
+    count = re.match(r"\S+/(\d+)\s", first)
+    lists_segments = not lines or re.fullmatch(r"[^\s.]+\s+\d+", lines[0])
+    return int(count[1]) if count and lists_segments else 0
 
 
 def named_in(record: Path) -> list[str]:
     """The files that a header names: its signal files, or its segments' headers."""
     first, *lines = _lines(record) or [""]
-    ending = ".hea" if "/" in first.partition(" ")[0].partition("\t")[0] else ""
+    ending = ".hea" if _count_of_segments(first, lines) else ""
     names = [line.split()[0] for line in lines]
     return [name + ending for name in dict.fromkeys(names) if name != NULL and name.isprintable()]
 
@@ -110,16 +120,17 @@ def _trace(line: str) -> Trace:
 def parse(record: Path) -> Header:
     """The record's own name, its time and its date are not needed, and are not looked at."""
     first, *lines = _lines(record) or [""]
-    found = re.match(rf"[^\s/]+(/\d+)?\s+(\d+)(?:\s+({_NUMBER})(?:[/(]\S*)?(?:\s+(\d+))?)?", first)
+    found = re.match(rf"\S+\s+(\d+)(?:\s+({_NUMBER})(?:[/(]\S*)?(?:\s+(\d+))?)?", first)
     if not found or first[found.end() :][:1].strip():
         raise Unreadable("its header does not begin as WFDB's do. Check that the .hea is whole.")
-    count = int(found[1][1:] if found[1] else found[2])
+    segments = _count_of_segments(first, lines)
+    count = segments or int(found[1])
     if not 0 < count <= len(lines):
         raise Unreadable(
             f"its header announces {count} lines, and has {len(lines)}. Check that it is whole."
         )
-    fs, frames = float(found[3] or 0) or None, int(found[4] or 0)
-    if found[1]:
+    fs, frames = float(found[2] or 0) or None, int(found[3] or 0)
+    if segments:
         rows = [line.split() for line in lines[:count]]
         return Header(fs, frames, [], [(row[0], int(row[1])) for row in rows])
     return Header(fs, frames, [_trace(line) for line in lines[:count]], [])

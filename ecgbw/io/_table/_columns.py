@@ -11,6 +11,7 @@ from .. import _names
 from .._channel import GIVE_FS, MAX_SAMPLES, Channel, Reading, Unreadable, is_mostly_gaps
 from . import _clock
 from ._clock import Gaps
+from ._direction import check_direction
 
 START = 20_000  # rows: enough to tell what a column is
 _WHY_NO_SIGNAL = {
@@ -35,6 +36,7 @@ class Column:
     is_clock: bool = False  # it held clock times or dates, now in seconds
     is_bare: bool = False  # it has no heading where the others have, as a data frame's index
     later_unit: str = ""  # stated elsewhere, and used only if it turns out to be a signal
+    shown: str = ""  # in place of a name that may be a patient's
 
     def values(self, used: Mask | None = None) -> Signal:
         return self.load(MAX_SAMPLES) if used is None else self.load(MAX_SAMPLES)[used]
@@ -83,14 +85,6 @@ class Column:
         return "digital" if self.levels < 3 and not _names.is_ecg(name) else "signal"
 
 
-def _check_direction(signals: list[Column]) -> None:
-    """Refuse a wide table in which each row carries on where the last one ended."""
-    first, last = (np.clip(c.load(START), -1e100, 1e100) for c in (signals[0], signals[-1]))
-    carried, stepped = np.abs(first[1:] - last[:-1]), np.abs(np.diff(first))
-    if len(signals) > len(first) or np.nansum(carried) < 0.5 * np.nansum(stepped):
-        raise Unreadable("its samples run along the rows. Export one sample to a row.")
-
-
 def _signals(columns: list[Column], reading: Reading) -> list[Column]:
     filled = {c: np.count_nonzero(np.isfinite(c.values())) for c in columns}
     most = max(filled.values())
@@ -112,10 +106,10 @@ def _signals(columns: list[Column], reading: Reading) -> list[Column]:
 
     signals = [c for c in columns if c in sure or is_poor_lead(c)]
     if len(sure) >= 8:
-        _check_direction(sure)
+        check_direction([column.load(START) for column in sure])
     for number, column in enumerate(columns, 1):
         if column not in signals and filled[column] and not column.says_time:
-            name = repr(column.name) if column.name else number
+            name = repr(column.shown or column.name) if column.name else number
             reading.notes.append(f"column {name} {_WHY_NO_SIGNAL[column.role]}, so it is no signal")
     return signals
 
@@ -227,12 +221,13 @@ def channels(
     length = len(signals[0].values(used)) + gaps.total
     return [
         Channel(
-            column.name or (f"signal {i}" if signals[1:] else "ECG"),
+            column.shown or column.name or (f"signal {i}" if signals[1:] else "ECG"),
             column.unit or column.later_unit,
             fs,
             length,
             partial(_samples, column, used, gaps),
             alias=column.heading,
+            hidden=column.name,
         )
         for i, column in enumerate(signals)
     ]

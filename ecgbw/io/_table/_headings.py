@@ -1,7 +1,7 @@
 """The names and units of a table's columns, from the lines just above its numbers.
 
-Those lines may as well be a title, or a patient's name and date of birth. A word becomes a lead's
-name only where the line is plainly a header, or the word is one that only a column would have.
+Those lines may as well be a title, or a patient's name and date of birth. A word is shown only
+where the line is plainly a header, or the word is one that only a column would have.
 """
 
 import re
@@ -29,12 +29,19 @@ def _cells_of(line: str, layout: Layout) -> list[str]:
     return cells if len(cells) <= len(layout.kinds) else []  # more words than columns: a title
 
 
-def _is_safe(cell: str) -> bool:
-    """A known word, a name with a unit, or a code such as A1, x or LA-RA."""
+def _may_be_heading(cell: str) -> bool:
+    """A few words with a known one, a name with a unit, or a code such as A1, x or LA-RA."""
     code = re.fullmatch(
         r"[A-Za-z]|[A-Za-z_]+ ?\d{1,3}[A-Za-z]?|\w+_\w+|[A-Z]{1,2}-[A-Z]{1,2}", cell
     )
-    return bool(code or _names.is_only_heading(cell) or _names.split_unit(cell)[1])
+    short = len(cell.split()) <= 3 and not re.search("[:=]", cell) and _names.is_heading(cell)
+    return bool(code or short or _names.is_only_heading(cell) or _names.split_unit(cell)[1])
+
+
+def is_plain(cells: list[str]) -> bool:
+    """Whether a row is plainly a header, so that all its words are the names of columns."""
+    clocked = any(_names.is_time(cell) or _names.is_counter(cell) for cell in cells)
+    return len(cells) > 1 and (clocked or sum(map(_names.is_heading, cells)) > len(cells) / 2)
 
 
 def _vetted(cells: list[str], layout: Layout) -> list[str]:
@@ -60,10 +67,9 @@ def _vetted(cells: list[str], layout: Layout) -> list[str]:
         )
     if len(cells) < layout.width or (layout.width == 1 and len(cells) > 1):
         return []
-    clocked = any(_names.is_time(cell) or _names.is_counter(cell) for cell in cells)
-    if len(cells) > 1 and (clocked or known > len(cells) / 2):
+    if is_plain(cells):
         return cells
-    safe = [cell if _is_safe(cell) else "" for cell in cells]
+    safe = [cell if _may_be_heading(cell) else "" for cell in cells]
     return safe if any(safe) else []
 
 
@@ -98,4 +104,4 @@ def find(lines: list[str], layout: Layout) -> tuple[list[str], list[str]]:
     # A comment may be the header itself, or only a remark below it.
     plain = [line for line in lines if not _cells.COMMENT.match(line)]
     both = [_in_last(lines, layout), _in_last(plain, layout)]
-    return max(both, key=lambda found: sum(map(_names.is_heading, found[0])))
+    return max(both, key=lambda found: (sum(map(_names.is_heading, found[0])), any(found[1])))

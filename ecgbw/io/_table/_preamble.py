@@ -29,6 +29,7 @@ class Preamble:
     headings: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
     aliases: dict[int, str] = field(default_factory=dict)
+    is_private: bool = False  # whether the headings may as well be a title, or a person
 
 
 def _rate(line: str) -> float | None:
@@ -103,11 +104,13 @@ def read(lines: list[str], layout: Layout, fs_given: bool) -> Preamble:
         # A lone heading may carry the rate along, as in "ECG (mV) fs=500".
         last = [re.sub(r"(?<=[])]) +fs ?=.*", "", line) for line in lines]
         found.headings, found.units = _headings.find(last, layout)
+        found.is_private = not _headings.is_plain(found.headings)
     names, units = _listed_channels(rows, layout.width)
     if names:
         before = layout.width - len(names)
         timed = [h if _names.is_unit(h) else "time" for h in found.headings + ["time"] * before]
         found.headings, found.units = timed[:before] + names, [""] * before + units
+        found.is_private = False
     if found.units and found.units[0][:1].isdigit():
         rates.add(_rate(f"interval {found.units[0]}"))
     if lead and layout.width == 1 and not found.headings:

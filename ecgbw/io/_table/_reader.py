@@ -6,10 +6,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import TextIO
 
+import numpy as np
+
 from .. import _names
 from .._channel import Channel, Reading, Unreadable
 from . import _cells, _columns, _labchart, _layout, _preamble, _sideways
 from ._body import Body
+from ._columns import Column
 
 HEAD = 2000  # lines, from which the layout is worked out
 BLOCK = 2**20  # characters parsed at a time: more would cost memory, and gain no speed
@@ -51,11 +54,11 @@ def _blocks(start: str, file: TextIO, labelled: bool) -> Iterator[str]:
     yield _LABEL.sub("", block) if labelled else block
 
 
-def _columns_of(body: Body, above: _preamble.Preamble) -> Iterator[_columns.Column]:
+def _columns_of(body: Body, above: _preamble.Preamble) -> Iterator[Column]:
     for i in body.columns:
         heading, below = ((cells + [""] * (i + 1))[i] for cells in (above.headings, above.units))
         name, unit = _names.split_unit(heading)
-        yield _columns.Column(
+        yield Column(
             name,
             unit or below,
             body.loader(i),
@@ -63,7 +66,28 @@ def _columns_of(body: Body, above: _preamble.Preamble) -> Iterator[_columns.Colu
             is_clock=body.kinds[i] == "time",
             is_bare=any(above.headings) and not heading,
             later_unit=above.unit,
+            shown=_names.without_person(name) if above.is_private and not unit else "",
         )
+
+
+def _under_their_headings(columns: list[Column], reading: Reading) -> list[Column]:
+    """Mend headings that stand a column out: one is over nothing, and some numbers have none."""
+    headed = [c for c in columns if not c.is_bare]
+    if len(headed) == len(columns):
+        return columns
+    filled = [c for c in columns if np.isfinite(c.load(_columns.START)).any()]
+    bare = [c for c in filled if c.is_bare]
+    # A data frame's index has no heading either, and a lead may well be empty. But then the index
+    # rises, and so does what is headed as the time.
+    clocks = [c for c in headed if _names.is_time(c.name) and " " not in _names.words(c.name)]
+    false_clock = bool(clocks) and all(np.sum(c.steps < 0) > len(c.steps) / 10 for c in clocks)
+    bare_signal = any(c.role == "signal" for c in bare)
+    if len(headed) == len(filled) and bare and (false_clock or bare_signal):
+        reading.notes.append("its headings stand beside their columns, and were taken in order")
+        return [replace(h, load=c.load, is_clock=c.is_clock) for h, c in zip(headed, filled)]
+    if false_clock and bare:
+        raise Unreadable("its headings do not fit its columns. Put one heading over each column.")
+    return columns
 
 
 def read(file: TextIO, row: str, reading: Reading) -> list[Channel]:
@@ -84,6 +108,12 @@ def read(file: TextIO, row: str, reading: Reading) -> list[Channel]:
     first = plain[layout.start][0]
     preamble = [text for n, text in head if n < first]
     above = _preamble.read(preamble, layout, bool(reading.fs))
+    if reading.described:
+        above = _preamble.Preamble(**reading.described)
+        reading.notes.append("described by its BIDS JSON")
+        if len(above.headings) != layout.width:
+            counts = f"{len(above.headings)} columns, and it has {layout.width}"
+            raise Unreadable(f"its JSON names {counts}. Check that the two belong together.")
     mark = "commas" if layout.decimal == "," else "points"
     reading.notes.append(f"numbers from {row} {first}, with decimal {mark}")
 
@@ -97,7 +127,7 @@ def read(file: TextIO, row: str, reading: Reading) -> list[Channel]:
     body.set_aside = _labchart.KEY if _labchart.is_labchart(preamble) else None
     body.read(_blocks("".join(raw[first - 1 :]), file, bool(unlabelled)))
 
-    columns, gaps = list(_columns_of(body, above)), body.gaps()
+    columns, gaps = _under_their_headings(list(_columns_of(body, above)), reading), body.gaps()
     if body.asides:
         columns, gaps = _labchart.joined(preamble, body, columns, above.fs, reading)
     return _columns.channels(columns, above.fs, body.where, reading, gaps)

@@ -37,8 +37,9 @@ def _column(line: str, reading: Reading) -> _columns.Column:
     if bad.any():
         problem = f"value {bad.argmax() + 1} of a line is text, among the numbers"
         reading.damaged(problem, "read text as missing samples")
-    heading = heading if _names.is_only_heading(heading) else ""  # or it may be a person's name
-    return _columns.Column(*_names.split_unit(heading), _columns.in_memory(values), heading)
+    name, unit = _names.split_unit(heading if _names.is_heading(heading) else "")
+    shown = _names.without_person(name)
+    return _columns.Column(name, unit, _columns.in_memory(values), heading, shown=shown)
 
 
 def read(lines: list[str], rest: TextIO, reading: Reading) -> list[Channel]:

@@ -11,7 +11,7 @@ from .._live import WRAP, choice, look, value_of
 from ._upload import Upload
 
 # Of several uploaded files, the one to open; the others are its companions.
-_MAIN = (".hea", ".mat", ".edf")
+_MAIN = (".hea", ".mat", ".edf", ".gz", ".tsv")
 _AUTOMATIC = {"as in the file": None}
 # A message names an argument of `load` as the remedy. Here, each of those is a control.
 _CONTROLS = {
@@ -94,8 +94,8 @@ class Opener(widgets.VBox):
         """The uploaded files that are no companions of the open one."""
         if self.name() not in self._uploaded:
             return []
-        stem = self._uploaded[self.name()].stem
-        return [name for name, path in self._uploaded.items() if path.stem != stem]
+        stem = self._uploaded[self.name()].stem.removesuffix(".tsv")  # BIDS: a.tsv.gz, a.json
+        return [name for name, p in self._uploaded.items() if p.stem.removesuffix(".tsv") != stem]
 
     def _on_field(self, _change: object) -> None:
         if not self._quiet:

@@ -1,0 +1,102 @@
+"""Where an output came from: a hidden record beside each file that `clean` writes.
+
+A record takes its place just before its file does. So whenever a run is killed, no file of that
+run is left without one.
+"""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from ..io._open import files_of
+
+
+@dataclass(frozen=True)
+class Origin:
+    """All that decides an output. Equal origins give equal outputs."""
+
+    source: str
+    checksums: list[str]  # of the source's files
+    options: dict[str, Any]
+    version: str
+
+
+@dataclass(frozen=True)
+class Record:
+    origin: Origin
+    checksum: str  # of the output
+    notes: list[str]  # these two let the report on a resumed batch be complete
+    measures: dict[str, Any]
+
+
+def checksum(path: Path) -> str:
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def origin_of(source: str, options: dict[str, Any]) -> Origin:
+    import joblib
+
+    checksums = [checksum(path) for path in files_of(source) if path.is_file()]
+    # As they will be read back. What JSON cannot hold, such as an array, stands as its hash.
+    stored = json.loads(json.dumps(options, default=joblib.hash))
+    return Origin(source, checksums, stored, import_module("ecgbw").__version__)
+
+
+def beside(path: Path) -> Path:
+    return path.with_name(f".{path.name}.ecgbw")
+
+
+def write(path: Path, origin: Origin, notes: list[str], measures: dict[str, Any]) -> None:
+    record = Record(origin, checksum(path), notes, measures)
+    beside(path).write_text(json.dumps(asdict(record), indent=1), encoding="ascii")
+
+
+def read(path: Path) -> Record | None:
+    """The record of an output, if it has one that can be read."""
+    try:
+        stored = json.loads(beside(path).read_bytes())
+        return Record(**stored | {"origin": Origin(**stored["origin"])})
+    except (OSError, ValueError, TypeError, KeyError):
+        return None
+
+
+def is_intact(path: Path) -> bool:
+    """Whether a file is an output, just as it was written."""
+    record = read(path)
+    return record is not None and path.is_file() and checksum(path) == record.checksum
+
+
+def _is_same_source(then: Origin, now: Origin) -> bool:
+    """A source may have been edited, or it may have been moved."""
+    return then.source == now.source or (bool(now.checksums) and then.checksums == now.checksums)
+
+
+def check_own(path: Path, origin: Origin) -> None:
+    """Raise unless the file at `path` is an earlier output of this source, and so may go."""
+    record = read(path)
+    if record is None:
+        cause = "has no record of where it came from"
+    elif not _is_same_source(record.origin, origin):
+        cause = f"is the output of {record.origin.source}"
+    elif path.stat().st_size and not is_intact(path):  # nothing is lost with an empty file
+        cause = "was changed after it was written"
+    else:
+        return
+    raise FileExistsError(
+        f"{path} exists, and {cause}. Choose another output, or move that file away."
+    )
+
+
+def proof(paths: list[Path], origin: Origin) -> Record | None:
+    """A record that shows all of `paths` to be what `origin` would give, if there is one."""
+    for path in paths:
+        record = read(path)
+        if record is None or not _is_same_source(record.origin, origin) or not is_intact(path):
+            return None
+        if asdict(record.origin) | {"source": origin.source} != asdict(origin):
+            return None
+    return record

@@ -1,0 +1,143 @@
+"""What the small variables of a file say of a signal: its rate, its unit and its leads' names.
+
+A name such as ``ecg.fs`` is a field or an attribute, and ``ecg`` is its owner.
+"""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from .. import _names
+from .._channel import GIVE_FS, Reading, Unreadable
+
+# A value is anything with a shape, a dtype and ``[()]`` to read it, so that HDF5 can stay lazy.
+Variables = dict[str, Any]
+
+_RATE = r"fs|sr|srate|sfreq|sampl\w* ?(rate|freq\w*)|^rate$|^freq(uency)?$"
+_NAMES = r"labels?|leads|channels|(sig|signal|ch|channel|lead) ?names?"
+_LONE_NAME = r"names?|titles?|desc|description|type|channel|lead"
+_SCALE = r"gain|scale|scaling|conversion|lsb|sensitivity|^resolution$"
+MOST_LEADS = 1000
+SHORTEST_SIGNAL = 100  # samples: a shorter array is a list of settings
+
+
+def owner_of(name: str) -> str:
+    return name.rpartition(".")[0]
+
+
+def field_of(name: str) -> str:
+    return name.rpartition(".")[2]
+
+
+def is_metadata(name: str) -> bool:
+    """Whether this is the name of a rate, a unit, a gain or a list of leads."""
+    return _names.has("|".join([_RATE, _NAMES, _SCALE, "units?", "isi"]), name)
+
+
+def is_numeric(value: Any) -> bool:
+    return value.dtype.kind in "iuf"
+
+
+def is_long(value: Any) -> bool:
+    return is_numeric(value) and math.prod(value.shape) >= SHORTEST_SIGNAL
+
+
+def _is_anothers(name: str, pattern: str, signal: str, variables: Variables) -> bool:
+    """Whether `name` describes some other signal, as ``belt.unit`` and ``fs_belt`` do."""
+    owner, _, last = name.rpartition(".")
+    subject = re.sub(rf"\b({pattern})\b", "", _names.words(last)).strip()
+    for other, value in variables.items():
+        if other == signal or not is_long(value):
+            continue
+        if pattern == _RATE and max(value.shape) == max(variables[signal].shape):
+            continue  # the two are read as one recording
+        group, _, own = other.rpartition(".")
+        apart = bool(group) and owner == group and not signal.startswith(f"{group}.")
+        if apart or owner == other or (subject and subject == _names.words(own)):
+            return True
+    return False
+
+
+def _about(variables: Variables, pattern: str, signal: str, any_name: bool = False) -> list[Any]:
+    """The small variables that `pattern` names: the signal's own, its neighbours', or anyone's."""
+    group = owner_of(signal)
+    small = [
+        name
+        for name, value in variables.items()
+        if math.prod(value.shape) <= MOST_LEADS
+        and (not is_numeric(value) if any_name else _names.has(pattern, field_of(name)))
+    ]
+    for owner in (signal, group, None):
+        found = [
+            np.asarray(variables[name][()])
+            for name in small
+            if owner in (owner_of(name), None)
+            and not _names.is_other(re.sub(pattern, "", _names.words(name.removeprefix(group))))
+            and not _is_anothers(name, pattern, signal, variables)
+        ]
+        if found:
+            break
+    return found
+
+
+def _lists(values: Iterable[Any], count: int) -> list[tuple[str, ...]]:
+    """The different lists among `values` that have one text for each of `count` columns."""
+    arrays = (np.asarray(value[()]) for value in values if math.prod(value.shape) in (1, count))
+    texts = [[str(text) for text in array.flat] for array in arrays if array.dtype.kind == "U"]
+    parted = (own[0].split(",") if len(own) < count else own for own in texts)
+    return list(dict.fromkeys(tuple(map(str.strip, own)) for own in parted if len(own) == count))
+
+
+def telling(names: Iterable[str]) -> int:
+    """How many of the names say whether their signal is an ECG."""
+    return sum(_names.is_ecg(name) or _names.is_other(name) for name in names)
+
+
+def labels(variables: Variables, signal: str, count: int) -> list[tuple[str, str]]:
+    """What the file calls each column of an array, and how that may be shown. It may be empty."""
+    texts = {name: value for name, value in variables.items() if value.dtype.kind in "USO"}
+    found = _lists(_about(variables, _NAMES, signal), count)
+    is_declared = count > 1 and bool(found)
+    if count == 1:  # a lone text may as well be a diagnosis, a remark or a person
+        own = [n for n in texts if owner_of(n) in {signal, owner_of(signal)} - {""}]
+        found += _lists((texts[n] for n in own if _names.has(_LONE_NAME, field_of(n))), 1)
+        found = [names for names in found if _names.is_heading(names[0])]
+    elif not found:  # then any list will do whose texts read like the names of signals
+        lists = {n: v for n, v in texts.items() if any(map(telling, _lists([v], count)))}
+        signals = {name: value for name, value in variables.items() if is_long(value)}
+        found = _lists(_about(lists | signals, _NAMES, signal, any_name=True), count)
+    names = max(found, key=lambda names: telling(set(names)), default=())
+    is_plain = is_declared and any(map(_names.is_heading, names))
+    return [(name, name if is_plain else _names.without_person(name)) for name in names]
+
+
+def rate(variables: Variables, signal: str, reading: Reading) -> float | None:
+    stated = [v for v in _about(variables, _RATE, signal) if is_numeric(v) and v.size]
+    rates = {float(value.flat[0]) for value in stated if np.ptp(value) == 0}
+    if "isi" in variables and "isi_units" in variables:  # BIOPAC's interval between samples
+        interval, unit = (np.asarray(variables[name][()]).item() for name in ("isi", "isi_units"))
+        if seconds := interval * (_names.seconds_per(unit) or 0):
+            rates.add(round(1 / seconds, 6))
+    if len(rates) > 1 and not reading.fs:
+        raise Unreadable(f"it states several rates, {sorted(rates)}.", GIVE_FS)
+    return rates.pop() if rates else None
+
+
+def units(
+    variables: Variables, signal: str, values: np.ndarray, count: int, reading: Reading
+) -> list[str]:
+    variables = {name: value for name, value in variables.items() if name != "isi_units"}
+    stated = {str(v.item()) for v in _about(variables, "units?", signal) if v.size == 1}
+    voltages = [unit for unit in stated if _names.millivolts_per(unit)]
+    listed = _lists(_about(variables, "units?", signal), count) if count > 1 else []
+    found = [*listed[0]] if len(listed) == 1 else (voltages if len(voltages) == 1 else [""]) * count
+    scaled = any(is_numeric(v) and np.any(v != 1) for v in _about(variables, _SCALE, signal))
+    if scaled:
+        reading.notes.append("it states a gain, which was not applied")
+        some = values.flat[:10_000]
+        if np.all(np.nan_to_num(some) % 1 == 0):  # counts, but to multiply or to divide?
+            return [""] * count
+    return found
