@@ -40,17 +40,6 @@ def blocks(length: int, size: int, margin: int) -> Iterator[tuple[slice, slice]]
         yield slice(max(start - margin, 0), min(stop + margin, length)), slice(start, stop)
 
 
-def from_blocks(means: Signal, step: int) -> Signal:
-    """Back to `step` samples a block, by straight lines between the middles of the blocks."""
-    offsets = (np.arange(step) - (step - 1) / 2) / step
-    shares = np.array([np.maximum(-offsets, 0), 1 - np.abs(offsets), np.maximum(offsets, 0)])
-    before, after = np.empty(means.shape), np.empty(means.shape)
-    before[..., 1:], after[..., :-1] = means[..., :-1], means[..., 1:]
-    before[..., 0] = 2 * means[..., 0] - after[..., 0]  # the lines run on past both ends
-    after[..., -1] = 2 * means[..., -1] - before[..., -1]
-    return (np.stack([before, means, after], axis=-1) @ shares).reshape(*means.shape[:-1], -1)
-
-
 def mirrored(x: Signal, count: int) -> Signal:
     """`x` with `count` more samples at each end, as in a mirror."""
     if count >= x.shape[-1]:  # the mirror images have images too

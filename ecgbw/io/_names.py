@@ -13,27 +13,34 @@ _FOREIGN_UNITS = r"bpm|%|mmhg|cmh2o|k?pa|[um]?siemens|umho|k?ohms?|deg.*|°.|g|m
 _TIME = r"(?!realtime)\w*time\w*|ts?|\w*zeit\w*|elapsed|(milli|micro|nano)s|epoch|temps|tiempo"
 _TIME += r"|clock|utc|date"
 _LEAD = r"(ml|d)?i{1,3}|av[rlf]|(mod )?(m?v|mcl|c[cms]|ml|d)\d[rs]?|v[xyz]|v$"
-_ECG = rf"\w*(ecg|ekg)\w*|^(lead ?)?({_LEAD})"
+_SAYS_ECG = r"e[ck]g|ele[ck]tro[ck]ardiogra"
+_ECG = rf"\w*({_SAYS_ECG})\w*|^(lead ?)?({_LEAD})"
 _COUNTER = r"n?seq\w*|index|idx|counter|count|sample|samples|frame|packet|row|n|no|nr"
-_OTHER = (
-    r"resp\w*|breath\w*|eda|gsr|ppg|pleth|bvp|acc\w*|gyro?\w*|mag[xyz]?|temp|temperature|s[ap]o2|"
-    r"(air)?flow|thor\w*|abd\w*|snor\w*|chin|[lr]oc|force|"
-    r"rsp|pcg|audio|sound|imp|impedan[cz]e?|onsets|offsets|id|"
-    r"\w*e[emo]g(\d\w*)?|[ac]bp|bp|art|[cp][av]p|pressure|co2|hr|hrv|bpm|(heart)?rate|phase|locs|rr|rri|ibi|pulse|"
-    r"quality|status|batt\w*|mark\w*|events?|trig\w*|annot\w*|labels?|peaks?|digital|di|[io][1-4]|lo"
+_OTHER_SIGNAL = (
+    r"(resp\w*|breath\w*|rsp|eda|gsr|ppg|(photo)?pleth\w*|bvp|pulse|s[ap]o2|co2|(air)?flow|"
+    r"acc\w*|gyro?\w*|mag[xyz]?|temp|temperature|thor\w*|abd\w*|snor\w*|chin|[lr]oc|force|pcg|"
+    r"audio|sound|mic|microphone|imp|impedan[cz]e?|\w*e[emo]g|[ac]?bp|art|[cp][av]p|pressure)(\d\w*)?"
 )
+_BOOKKEEPING = (
+    r"onsets|offsets|id(?! \d)|hr|hrv|bpm|(heart)?rate|phase|locs|rr|rri|ibi|quality|status|"
+    r"batt\w*|mark\w*|events?|trig\w*|annot\w*|comments?|labels?|peaks?|digital|di|[io][1-4]|lo"
+)
+_OTHER = f"{_OTHER_SIGNAL}|{_BOOKKEEPING}"
 # Places on the scalp, in the 10-20 system and beyond. Some, such as C3, are chest leads too.
 _SURELY_SCALP = r"(fp|af|f|ft|fc|t|tp|cp|p|po)(\d|10|z)|[co]z"
 _SCALP = rf"{_SURELY_SCALP}|[acdmo]\d\d?"
 _ANY_SIGNAL = r"signal|values?|voltage|amplitude|adc|raw|data|ch(annel)? ?\d*|lead|wert|spannung"
 _KNOWN = "|".join([_TIME, _ECG, _COUNTER, _OTHER, _ANY_SIGNAL])
-# Words that say nothing of a signal's kind, but are surely no person's name.
-_FAMILIAR = rf"{_KNOWN}|val|sigs?|signals|chans?|channels|leads|filt|filtered|clean|cleaned|noisy|"
-_FAMILIAR += r"corrected|chest|limb|wrist|finger|belt|mic|wave|waveform|record|recording|rest|arr|"
-_FAMILIAR += r"[ck]anal|sensor|ain|input|col|column|var|exg|acquisition"
+# Words that are surely no person's name. A stem such as "thor" would let Thornton through.
+_FAMILIAR = _KNOWN.replace(r"\w*", "") + (
+    rf"|{_SURELY_SCALP}|respirat(ion|ory)|breathing|thora(x|cic)|abdom(en|inal)|accel|marker|trigger|"
+    r"timestamps?|times|(electrocardio|photoplethysmo)gra(m|phy)|continuous|acquisition|recording|"
+    r"val|sigs?|signals|chans?|channels|leads|filt|filtered|clean|cleaned|noisy|corrected|rest|arr|"
+    r"chest|limb|wrist|finger|belt|wave|waveform|record|[ck]anal|sensor|ain|input|col|var|exg|[lr][al]"
+)
 # The parts of a word that is run together. Those of JaneDoeECG2 are Jane, Doe, ECG and 2.
 _PART = r"(?i:e[ck]g)|\d+|[A-Z]?(?:(?!e[ck]g)[^\W\dA-Z_])+|[A-Z]+(?![a-z])"
-_DATE = r"\d{4}[-_./]\d\d[-_./]\d\d|\d\d?[-_./]\d\d?[-_./]\d{2,4}"
+_NUMBERS = r"\d+([-_./]\d+)+"  # as in a date, or a hospital's number
 
 
 def words(name: str) -> str:
@@ -60,6 +67,11 @@ def is_other(name: str) -> bool:
     return has(_OTHER, name)
 
 
+def is_other_signal(name: str) -> bool:
+    """Named as a pulse wave, breathing or the like, and not just as a marker or a heart rate."""
+    return is_other(name) and has(_OTHER_SIGNAL, name)
+
+
 def is_scalp(name: str, *, surely: bool = False) -> bool:
     """Named after an electrode on the head, as in "Fp1" or "C3-A2"."""
     place = _SURELY_SCALP if surely else _SCALP
@@ -72,7 +84,7 @@ def is_ecg(name: str) -> bool:
 
 def says_ecg(name: str) -> bool:
     """Whether the name has the very word, and not just that of a lead."""
-    return is_ecg(name) and re.search("e[ck]g", name, re.I) is not None
+    return is_ecg(name) and re.search(_SAYS_ECG, name, re.I) is not None
 
 
 def is_heading(text: str) -> bool:
@@ -91,15 +103,27 @@ def is_only_heading(text: str) -> bool:
     return plain and all(has(_KNOWN, part) or len(part) < 3 for part in parts)
 
 
+def _is_familiar(word: str) -> bool:
+    def is_known(part: str) -> bool:
+        return bool(re.fullmatch(rf"{_FAMILIAR}|.|\d+", part.lower())) or is_unit(part)
+
+    is_plain = is_known(word) or all(map(is_known, re.findall(_PART, word)))
+    return is_plain and len(re.findall(r"\d", word)) < 3
+
+
 def without_person(name: str) -> str:
     """A name with "anon" for each unfamiliar word or long number, which may be a patient's."""
+    name = re.sub(_NUMBERS, "anon", name)
+    return re.sub(r"[^\W_]+", lambda word: word[0] if _is_familiar(word[0]) else "anon", name)
 
-    def shown(found: re.Match[str]) -> str:
-        parts = re.findall(_PART, found[0])
-        is_plain = all(len(part) < 3 or has(_FAMILIAR, part) or is_unit(part) for part in parts)
-        return found[0] if is_plain and len(re.findall(r"\d", found[0])) < 3 else "anon"
 
-    return re.sub(r"[^\W_]+", shown, re.sub(_DATE, "anon", name))
+def signal_in(description: str) -> str:
+    """The words with which a free text opens, if they name a signal.
+
+    "Finger PPG, recorded with the ECG" gives "Finger PPG". A later word may be about anything.
+    """
+    opening = re.split(r"anon|[,;:(]", without_person(description[:200]))[0].strip(" _-.")
+    return opening if is_ecg(opening) or is_other_signal(opening) else ""
 
 
 def short(unit: str) -> str:

@@ -33,7 +33,9 @@ def assert_ecg_alone(path, unit="unknown", **arguments):
         record = ecgbw.load(path, lead=lead, **arguments)
         assert (record.fs, record.unit) == (FS, unit)
         np.testing.assert_allclose(record.signal.squeeze(), X, atol=1e-9)
-    assert not re.search("jane|doe|smith|4711", f"{record.lead} {record.notes}", re.I)
+    assert not re.search(
+        "jane|doe|smith|4711|wu|thornton|markus", f"{record.lead} {record.notes}", re.I
+    )
     return record
 
 
@@ -85,7 +87,12 @@ def save_mat_7_3(path, variables):
     "variables",
     [
         {"signal": BOTH, "header": {"freq": FS, "desc": np.array(["PPG", "II "])}},
-        {"x": BOTH, "fs": FS, "what": cells("audio of Jane Doe", "ECG of Jane Doe")},
+        {"x": BOTH, "fs": FS, "what": cells("audio of Jane Doe", "ECG")},
+        {"data": {"ppg": {"v": OTHER, "fs": FS}, "ekg": {"v": X, "fs": FS}}},
+        {"data": BOTH, "fs": FS, "ch_names": cells("A", "B"), "ch_types": cells("ppg", "ecg")},
+        {"data": BOTH, "fs": FS, "labels": cells("RSP100C", "Lead II")},
+        {"a": {"desc": "Finger PPG, beside the ECG", "y": OTHER}, "b": {"y": X}, "fs": FS},
+        {"rec": {"title": "Lead II, paced breathing", "name": "Markus Doe", "y": X, "fs": FS}},
         {"data": BOTH, "fs": FS, "chan": Structs(name=["Resp", "ECG"], type=["aux", "aux"])},
         {"EEG": {"data": BOTH.T, "srate": FS, "chanlocs": Structs(labels=["Cz", "EKG"])}},
         {"chan": Structs(title=["Pleth", "ECG"], values=[np.tile(OTHER, 2), X], fs=[500, FS])},
@@ -97,6 +104,26 @@ def save_mat_7_3(path, variables):
 def test_names_anywhere_in_a_matlab_file(tmp_path, save, variables):
     save(tmp_path / "a.mat", variables)
     assert_ecg_alone(tmp_path / "a.mat")
+
+
+@pytest.mark.parametrize(
+    "remark",
+    [
+        {"comment": "Holter ECG, two leads"},
+        {"name": "Thornton, Jane"},
+        {"files": cells("doe.ecg", "doe.hea")},
+        {"conditions": cells("rest", "breathing")},
+    ],
+)
+def test_a_remark_is_not_taken_for_the_names_of_leads(tmp_path, remark):
+    save_mat(tmp_path / "a.mat", {"data": BOTH, "fs": FS, **remark})
+    assert ecgbw.load(tmp_path / "a.mat", lead="all").leads == ("signal 0", "signal 1")
+
+
+@pytest.mark.parametrize("heading", ["Jane Doe (mV)", "ECG 4711 [mV]", "SMITHECG_mV"])
+def test_a_lone_heading_may_be_a_patients(tmp_path, heading):
+    np.savetxt(tmp_path / "a.csv", X, "%.3f", header=heading, comments="")
+    assert_ecg_alone(tmp_path / "a.csv", "mV", fs=FS)
 
 
 @pytest.mark.parametrize("save", [save_mat, save_mat_7_3])
@@ -114,6 +141,8 @@ def test_cells_without_names_are_not_stacked_as_leads(tmp_path, save):
         ("resp_study/ppg/data", "resp_study/ecg/data"),
         ("smith01/pleth", "smith01/JaneDoeECG"),
         ("a/pulse_4711", "b/janedoeecg"),
+        ("Wu Li/Audio/V", "Wu Li/Thornton_ecg/V"),
+        ("ID_4711/microphone", "ID_4711/electrocardiogram"),
     ],
 )
 @pytest.mark.parametrize("times_longer", [1, 100])
@@ -160,6 +189,8 @@ def test_bids_is_read_by_its_own_or_an_inherited_json(tmp_path, name):
     assert_ecg_alone(path, "mV")
     bids(tmp_path, name, Columns=["respiratory", "cardiac"], cardiac={"Description": "ECG"})
     assert_ecg_alone(path)
+    bids(tmp_path, name, Columns=["cardiac", "b"], cardiac={"Description": "PPG, with the ECG"})
+    assert_ecg_alone(path)
     bids(tmp_path, name, Columns=["respiratory", "cardiac"])
     with pytest.raises(ValueError, match="lead=.*pulse"):
         ecgbw.load(path)
@@ -177,6 +208,7 @@ def test_bids_is_read_by_its_own_or_an_inherited_json(tmp_path, name):
         ([None, "time", "I", "II"], [T, X, -X]),
         (["time", "I", "II"], [T, None, X, -X]),
         ([None, "I", "II"], [X, -X]),
+        (["time", "I", "II"], [None, T, X, -X]),
     ],
 )
 def test_headings_that_are_one_column_out(tmp_path, ending, headings, row):
@@ -194,11 +226,21 @@ def test_headings_that_are_one_column_out(tmp_path, ending, headings, row):
     np.testing.assert_allclose(record.signal, np.column_stack([X, -X]))
 
 
+def test_units_move_with_their_names(tmp_path):
+    rows = "".join(f",{t},{1000 * x},{-x}\n" for t, x in zip(T, X))
+    (tmp_path / "a.csv").write_text("time,I,II\ns,uV,mV\n" + rows)
+    record = ecgbw.load(tmp_path / "a.csv", lead="all")
+    assert (record.leads, record.unit, record.fs) == (("I", "II"), "mV", FS)
+    np.testing.assert_allclose(record.signal, np.column_stack([X, -X]))
+
+
 def test_an_index_beside_an_empty_lead_moves_no_heading(tmp_path):
     rows = "".join(f"{i},{t},{x},\n" for i, (t, x) in enumerate(zip(T, X)))
     (tmp_path / "a.csv").write_text(",time,I,II\n" + rows)
     record = ecgbw.load(tmp_path / "a.csv")
     assert record.lead == "I" and np.array_equal(record.signal, X)
+    (tmp_path / "a.csv").write_text(",ECG,Marker\n" + "".join(f"{a},{b},\n" for a, b in BOTH))
+    assert_ecg_alone(tmp_path / "a.csv", fs=FS)
 
 
 def test_too_few_headings_drop_no_lead(tmp_path):

@@ -6,6 +6,7 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
+from .. import _names
 from .._channel import Unreadable
 
 HIGHEST = 4  # folders: the data type's, the session's, the subject's and the data set's
@@ -47,9 +48,11 @@ def described(path: Path) -> dict[str, Any]:
     for name in map(str, stated["Columns"]):
         about = stated[name] if isinstance(stated.get(name), dict) else {}
         units.append(str(about.get("Units", "")))
-        if name.lower() == "cardiac":  # BIDS defines this as a pulse wave
-            says_ecg = re.search("e[ck]g|electrocardio", str(about), re.I)
-            name += " (ECG)" if says_ecg else " (pulse)"
+        kind = _names.signal_in(str(about.get("Description", "")))
+        if name.lower() == "cardiac":
+            kind = kind or "pulse"  # as BIDS defines it
+        if kind and not (_names.is_ecg(name) or _names.is_other(name) or _names.is_time(name)):
+            name += f" ({kind})"
         headings.append(name)
     fs = float(stated.get("SamplingFrequency") or 0) or None
     aliases = dict(enumerate(map(str, stated["Columns"])))

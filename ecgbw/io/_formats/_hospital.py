@@ -49,7 +49,8 @@ def read(path: Path, reading: Reading) -> list[Channel]:
             raise Unreadable(f"{error}. Have the system export it as XML or DICOM.") from None
         except Exception as error:  # within an archive, the file's name may be the patient's
             cause = str(error).replace(str(path), "the file").replace(path.name, "the file")
-            raise ValueError(cause) from None
+            remedy = "Export it again, with its rhythm strip and not only its median beat."
+            raise Unreadable(f"it is cut off, damaged or incomplete ({cause}).", remedy) from None
     reading.notes.append(format)
     if record.raw_metadata.get("checksum_valid") is False:
         reading.damaged("its checksum is wrong", "read it as it is")

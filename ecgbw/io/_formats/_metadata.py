@@ -18,7 +18,7 @@ Variables = dict[str, Any]
 
 _RATE = r"fs|sr|srate|sfreq|sampl\w* ?(rate|freq\w*)|^rate$|^freq(uency)?$"
 _NAMES = r"labels?|leads|channels|(sig|signal|ch|channel|lead) ?names?"
-_LONE_NAME = r"names?|titles?|desc|description|type|channel|lead"
+_DESCRIPTIONS = r"\w*(name|title|type|desc|description|sensor|channel|lead|column|header)s?"
 _SCALE = r"gain|scale|scaling|conversion|lsb|sensitivity|^resolution$"
 MOST_LEADS = 1000
 SHORTEST_SIGNAL = 100  # samples: a shorter array is a list of settings
@@ -83,11 +83,11 @@ def _about(variables: Variables, pattern: str, signal: str, any_name: bool = Fal
     return found
 
 
-def _lists(values: Iterable[Any], count: int) -> list[tuple[str, ...]]:
-    """The different lists among `values` that have one text for each of `count` columns."""
+def _lists(values: Iterable[Any], count: int, mark: str = "\0") -> list[tuple[str, ...]]:
+    """The different lists that have a text for each of `count` columns, or one parted by `mark`."""
     arrays = (np.asarray(value[()]) for value in values if math.prod(value.shape) in (1, count))
     texts = [[str(text) for text in array.flat] for array in arrays if array.dtype.kind == "U"]
-    parted = (own[0].split(",") if len(own) < count else own for own in texts)
+    parted = (re.split(mark, own[0]) if len(own) < count else own for own in texts)
     return list(dict.fromkeys(tuple(map(str.strip, own)) for own in parted if len(own) == count))
 
 
@@ -96,22 +96,39 @@ def telling(names: Iterable[str]) -> int:
     return sum(_names.is_ecg(name) or _names.is_other(name) for name in names)
 
 
+def _descriptions(variables: Variables, signal: str, count: int) -> list[tuple[str, ...]]:
+    """The lists, under any name, that say what kind of signal some column of an array is."""
+
+    def describes(name: str) -> bool:
+        texts = next(iter(_lists([variables[name]], count)), ())
+        if _names.has(_DESCRIPTIONS, field_of(name)):
+            return any(map(_names.signal_in, texts))
+        return count > 1 and any(_names.is_ecg(t) and _names.signal_in(t) == t for t in texts)
+
+    names = [name for name, value in variables.items() if not is_numeric(value)]
+    if count == 1:  # a lone text elsewhere may be about the study, or the patient
+        own = [name for name in names if owner_of(name) in {signal, owner_of(signal)} - {""}]
+        return _lists((variables[name] for name in own if describes(name)), 1)
+    kept = {name: variables[name] for name in names if describes(name)}
+    kept |= {name: value for name, value in variables.items() if is_long(value)}
+    return _lists(_about(kept, _NAMES, signal, any_name=True), count)
+
+
 def labels(variables: Variables, signal: str, count: int) -> list[tuple[str, str]]:
-    """What the file calls each column of an array, and how that may be shown. It may be empty."""
-    texts = {name: value for name, value in variables.items() if value.dtype.kind in "USO"}
-    found = _lists(_about(variables, _NAMES, signal), count)
-    is_declared = count > 1 and bool(found)
-    if count == 1:  # a lone text may as well be a diagnosis, a remark or a person
-        own = [n for n in texts if owner_of(n) in {signal, owner_of(signal)} - {""}]
-        found += _lists((texts[n] for n in own if _names.has(_LONE_NAME, field_of(n))), 1)
-        found = [names for names in found if _names.is_heading(names[0])]
-    elif not found:  # then any list will do whose texts read like the names of signals
-        lists = {n: v for n, v in texts.items() if any(map(telling, _lists([v], count)))}
-        signals = {name: value for name, value in variables.items() if is_long(value)}
-        found = _lists(_about(lists | signals, _NAMES, signal, any_name=True), count)
-    names = max(found, key=lambda names: telling(set(names)), default=())
-    is_plain = is_declared and any(map(_names.is_heading, names))
-    return [(name, name if is_plain else _names.without_person(name)) for name in names]
+    """What to choose each column of an array by, and how to show it. It may be empty."""
+    declared = _lists(_about(variables, _NAMES, signal), count, "[,;]")
+    if count == 1:  # a lone "label" may be a diagnosis, or a person
+        declared = [names for names in declared if _names.is_heading(names[0])]
+    described = _descriptions(variables, signal, count)
+    names = max(declared or described, key=lambda names: telling(set(names)), default=())
+    is_plain = count > 1 and declared and any(map(_names.is_heading, names))
+    found = []
+    for i, name in enumerate(names):
+        shown = name if is_plain else _names.without_person(name)
+        kinds = (_names.signal_in(texts[i]) for texts in (names, *described))
+        kind = next(filter(None, kinds), "")  # as when the label is EXG1, and the type is ECG
+        found.append((name if declared and telling([name]) else kind or shown, shown))
+    return found
 
 
 def rate(variables: Variables, signal: str, reading: Reading) -> float | None:

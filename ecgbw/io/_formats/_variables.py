@@ -37,7 +37,7 @@ def _without_cells(found: Variables) -> Variables:
             continue
         # Cells with no names of their own may be trials, or patients, so they are left alone.
         labels = [label for label, _ in _metadata.labels(variables, name, len(cells))]
-        if len(set(labels)) < len(cells) or not telling(labels):
+        if len(set(labels)) < len(cells) or not any(map(_names.signal_in, labels)):
             continue
         beside = [
             n
@@ -51,15 +51,21 @@ def _without_cells(found: Variables) -> Variables:
     return variables
 
 
+def _is_of_one_kind(group: str) -> bool:
+    """All in a group "ppg" or "ecg" is of that kind. But an "ecg_study" may hold anything."""
+    is_ecg = _names.says_ecg(group) and _names.without_person(group) == group
+    return is_ecg or _names.is_other_signal(group)
+
+
 def _column_names(name: str, variables: Variables, is_alone: bool = False) -> list[tuple[str, str]]:
     """For each column of an array, the name to choose it by, and the name to show."""
     shape = variables[name].shape
     count = min(math.prod(shape) // max(shape), MOST_LEADS)
     # In resp_study.ecg.data, the last part that tells a signal's kind is the one that counts.
     parts = name.split(".")
-    is_letter = len(parts[-1]) == 1 and parts[-1].islower()  # v may be a lead, or any vector
+    is_letter = len(parts[-1]) == 1  # v may be a lead, but as well the values of ppg.v
     is_told = _names.is_time(parts[-1]) or (telling(parts[-1:]) and not is_letter)
-    start = max((i for i, part in enumerate(parts) if telling([part])), default=len(parts) - 1)
+    start = max((i for i, part in enumerate(parts) if _is_of_one_kind(part)), default=-1)
     own = parts[-1] if is_told else ".".join(parts[start:])
     if labels := [] if count == 1 and is_told else _metadata.labels(variables, name, count):
         return labels

@@ -96,7 +96,10 @@ def _in_last(lines: list[str], layout: Layout) -> tuple[list[str], list[str]]:
     same_width = len(rows) > 1 and 1 < len(rows[-1]) == len(rows[-2])
     found = [_vetted(cells, layout) for cells in rows[: -3 if same_width else -2 : -1]]
     named = [cells for cells in found if any(map(_names.is_heading, cells))]
-    return (named or found or [[]])[0], units
+    names = (named or found or [[]])[0]
+    if units and len(names) == len(rows[-1]) + 1 == len(units) + 1:
+        units = ["", *units]  # the names were moved past a column that has none
+    return names, units
 
 
 def find(lines: list[str], layout: Layout) -> tuple[list[str], list[str]]:

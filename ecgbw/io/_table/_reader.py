@@ -66,7 +66,7 @@ def _columns_of(body: Body, above: _preamble.Preamble) -> Iterator[Column]:
             is_clock=body.kinds[i] == "time",
             is_bare=any(above.headings) and not heading,
             later_unit=above.unit,
-            shown=_names.without_person(name) if above.is_private and not unit else "",
+            shown=_names.without_person(name) if above.is_private else "",
         )
 
 
@@ -81,7 +81,10 @@ def _under_their_headings(columns: list[Column], reading: Reading) -> list[Colum
     # rises, and so does what is headed as the time.
     clocks = [c for c in headed if _names.is_time(c.name) and " " not in _names.words(c.name)]
     false_clock = bool(clocks) and all(np.sum(c.steps < 0) > len(c.steps) / 10 for c in clocks)
-    bare_signal = any(c.role == "signal" for c in bare)
+    # A column for markers may be empty by design, but one for a signal seldom is.
+    empty = [c.name for c in headed if c not in filled]
+    is_by_design = any(_names.is_other(n) and not _names.is_other_signal(n) for n in empty)
+    bare_signal = any(c.role == "signal" for c in bare) and not is_by_design
     if len(headed) == len(filled) and bare and (false_clock or bare_signal):
         reading.notes.append("its headings stand beside their columns, and were taken in order")
         return [replace(h, load=c.load, is_clock=c.is_clock) for h, c in zip(headed, filled)]
