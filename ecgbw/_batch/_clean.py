@@ -14,7 +14,7 @@ from ..io import _write
 from ..io._open import files_of
 from . import _provenance, _report
 from ._correct import Options, correct
-from ._jobs import LIKE_AN_OUTPUT, Job, Outcome, Plan, Source, absolute, plan
+from ._jobs import AN_OUTPUT, LIKE_AN_OUTPUT, Job, Outcome, Plan, Source, absolute, plan
 from ._workers import map_through_crashes, progress
 
 Inputs = set[tuple[int, int]]  # the `identities` of the files that must never be replaced
@@ -42,7 +42,7 @@ def _crashed(job: Job) -> Outcome:
 def _inputs(jobs: list[Job], passed_over: Mapping[Path, str], overwrite: bool) -> Inputs:
     sources = [job.source for job in jobs]
     if overwrite:  # what is only named like an output may be a recording
-        alike = [path for path, why in passed_over.items() if why == LIKE_AN_OUTPUT]
+        alike = [path for path, why in passed_over.items() if why in (LIKE_AN_OUTPUT, AN_OUTPUT)]
         sources += [str(path) for path in alike if not _provenance.is_intact(path)]
     files = []
     for source in sources:

@@ -19,8 +19,8 @@ from ._findings import Measures, about_baseline, about_beats, about_leads
 from ._jobs import Job, Outcome
 
 UNVERIFIED = (
-    "Unverified: its output has no record of where it came from. To be sure of it, delete it and "
-    "run this again."
+    "Unverified: that file has no record of where it came from. It may be an earlier release's "
+    "output, or any file of that name. To be sure, clean into a new folder."
 )
 
 
@@ -133,4 +133,5 @@ def correct(job: Job, options: Options) -> Outcome:
         # A long recording gives other programs time to put a file there.
         _write.check_free(paths, _write.identities(raw._files), overwrite=True)
         _check_own(paths, origin, options)
+        notes += _provenance.retire(paths[-1], origin)
     return Outcome(job.name, job.target, None, tuple(notes), False, measures)

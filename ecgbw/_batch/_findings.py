@@ -5,6 +5,7 @@ import numpy as np
 from ..recording import Indices, Recording, Signal, leads_of
 
 LONG_PAUSE = 4.0  # seconds: a heart seldom waits longer, so beats may have been lost
+LONGEST_HARMLESS = 0.05  # seconds of missing samples: too few to hide a QRS complex
 COARSE_FS = 20  # hertz: ample for the usual size of a baseline, and light on a day's recording
 CAUSES = "it may be noise or a loose lead, but also a true pause or a fast, wide rhythm."
 Measures = dict[str, float | str]  # under the report's headings
@@ -24,7 +25,7 @@ def about_beats(record: Recording, beats: Indices | tuple[Indices, ...]) -> tupl
     measures: Measures = {"no_beats_share": lost / whole if len(most) else 1.0}
 
     intervals = np.diff(most) / record.fs
-    spans_a_gap = np.diff(np.searchsorted(missing, most)) > 0
+    spans_a_gap = np.diff(np.searchsorted(missing, most)) > LONGEST_HARMLESS * record.fs
     if len(intervals := intervals[~spans_a_gap & (intervals <= LONG_PAUSE)]):
         measures["heart_rate_bpm"] = 60 / intervals.mean()
 

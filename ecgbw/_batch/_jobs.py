@@ -4,13 +4,13 @@ import os
 import zlib
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import InitVar, dataclass, replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from ..io import _write
-from ..io._folders import NO_RECORDING, recordings_in
+from ..io._folders import NO_RECORDING, SKIPPED, recordings_in
 from ..io._formats._wfdb_header import record_of
 from ..validation import look_up
 from . import _provenance
@@ -18,7 +18,9 @@ from . import _provenance
 Source = str | os.PathLike[str]
 SUFFIXES = {"csv": ".csv", "edf": ".edf", "wfdb": ".hea"}
 LIKE_AN_OUTPUT = "named like an output (to clean one, choose another output folder)"
-LISTED = 10  # names, in a sentence on what was passed over
+AN_OUTPUT = "an earlier output"
+HARMLESS = (NO_RECORDING, SKIPPED, AN_OUTPUT)  # the reasons for passing over that need no warning
+LISTED = 10  # names, for each of those
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,11 @@ class Outcome:
     error: str | None = None
     notes: tuple[str, ...] = ()  # how it was read, its beats, and what the format could not hold
     skipped: bool = False  # its output was there already
-    _measures: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    # For the report. It is no field, so that ``asdict(outcome)`` has only those above.
+    _measures: InitVar[Mapping[str, Any]] = {}
+
+    def __post_init__(self, measures: Mapping[str, Any]) -> None:
+        object.__setattr__(self, "_measures", measures)
 
 
 @dataclass
@@ -51,9 +57,10 @@ class Plan:
         found = []
         for why in dict.fromkeys(self.passed_over.values()):
             paths = [str(path) for path, own in self.passed_over.items() if own == why]
-            more = f", and {len(paths) - LISTED} more" if paths[LISTED:] else ""
-            if every or why != NO_RECORDING:
-                found.append(f"Passed over, as {why}: {', '.join(paths[:LISTED])}{more}.")
+            if why in HARMLESS and paths[LISTED:]:
+                paths[LISTED:] = [f"and {len(paths) - LISTED} more"]
+            if every or why not in HARMLESS:
+                found.append(f"Passed over, as {why}: {', '.join(paths)}.")
         return found
 
 
@@ -66,13 +73,18 @@ def _source(name: str) -> str:
     path = absolute(name)
     if name == "sample":
         return name
-    if record := record_of(path):
-        return f"{record}.hea"
+    try:
+        if record := record_of(path):
+            return f"{record}.hea"
+    except OSError:  # a file that cannot be opened will fail in its own turn
+        return str(path)
     return str(path) if os.path.lexists(path) else name
 
 
 def _is_folder(name: str) -> bool:
-    return name != "sample" and os.path.isdir(absolute(name)) and not record_of(absolute(name))
+    return (
+        name != "sample" and os.path.isdir(absolute(name)) and _source(name) == str(absolute(name))
+    )
 
 
 def _clashes(jobs: list[Job]) -> list[list[int]]:
@@ -86,17 +98,26 @@ def _clashes(jobs: list[Job]) -> list[list[int]]:
 def _apart(jobs: list[Job], roots: Mapping[str, Path], output: Path) -> list[Job]:
     """Where outputs would share a name, add what differs in their sources' paths.
 
-    No name depends on the order of the sources.
+    No name depends on the order of the sources. An output that is already there keeps its name.
     """
+
+    def moving(group: list[int]) -> list[int]:
+        return [
+            i for i in group if not _provenance.is_from(jobs[i].target, jobs[i].source)
+        ] or group
+
     # ward/b/ecg.csv and ward/c/ecg.csv get the folders above them, as many as it takes.
     above = [list(roots[job.source].parts[1:]) for job in jobs]
-    while groups := [g for g in _clashes(jobs) if any(above[i] != above[g[0]] for i in g)]:
-        for i in chain(*groups):
-            folder = output / (above[i].pop() if above[i] else "")
+    while True:
+        groups = [g for g in _clashes(jobs) if any(above[i] != above[g[0]] for i in g)]
+        if not (rising := [i for group in groups for i in moving(group) if above[i]]):
+            break
+        for i in rising:
+            folder = output / above[i].pop()
             jobs[i] = replace(jobs[i], target=folder / jobs[i].target.relative_to(output))
     # a.csv and a.edf keep their endings. "a b.csv" and "a_b.csv" need a checksum as well.
     for with_checksum in (False, True):
-        for i in chain(*_clashes(jobs)):
+        for i in chain(*map(moving, _clashes(jobs))):
             source, target = jobs[i].source, jobs[i].target
             extra = f"_{zlib.crc32(os.fsencode(source)):08x}" * with_checksum
             name = _write.clean_name(f"{source}{extra}.x", target.suffix)
@@ -115,12 +136,6 @@ def _in_folder(name: str, output: Path, mirror: Path, suffix: str) -> Plan:
         error = found.unreadable.get(path, "")
         jobs.append(Job(os.path.join(name, within), str(path), target, error))
     return Plan(jobs, found.passed_over)
-
-
-def _is_output(path: Path, output: Path, stems: set[Path]) -> bool:
-    """Whether a file that was found among the inputs may be an earlier run's output."""
-    recorded = path.is_relative_to(output) and _provenance.read(path) is not None
-    return recorded or path.with_suffix("") in stems
 
 
 def plan(names: list[str], given: Source, format: str | None) -> Plan:
@@ -147,9 +162,11 @@ def plan(names: list[str], given: Source, format: str | None) -> Plan:
                 by_source[job.source], roots[job.source] = job, root
     jobs = _apart(list(by_source.values()), roots, output)
     stems = {job.target.with_suffix("") for job in jobs}
-    for job in jobs:
-        if job.source not in named and _is_output(Path(job.source), output, stems):
-            passed_over[Path(job.source)] = LIKE_AN_OUTPUT
+    for path in (Path(job.source) for job in jobs if job.source not in named):
+        if path.is_relative_to(output) and _provenance.read(path):
+            passed_over[path] = AN_OUTPUT
+        elif path.with_suffix("") in stems:
+            passed_over[path] = LIKE_AN_OUTPUT
     result = Plan([job for job in jobs if Path(job.source) not in passed_over], passed_over)
     if not result.jobs:
         advice = (

@@ -6,7 +6,8 @@ run is left without one.
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass
+import os
+from dataclasses import asdict, dataclass, replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -37,13 +38,18 @@ def checksum(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def _real(source: str) -> str:
+    """Without links, since one may lead to another patient tomorrow."""
+    return os.path.realpath(source) if os.path.isabs(source) else source
+
+
 def origin_of(source: str, options: dict[str, Any]) -> Origin:
     import joblib
 
     checksums = [checksum(path) for path in files_of(source) if path.is_file()]
     # As they will be read back. What JSON cannot hold, such as an array, stands as its hash.
     stored = json.loads(json.dumps(options, default=joblib.hash))
-    return Origin(source, checksums, stored, import_module("ecgbw").__version__)
+    return Origin(_real(source), checksums, stored, import_module("ecgbw").__version__)
 
 
 def beside(path: Path) -> Path:
@@ -64,6 +70,11 @@ def read(path: Path) -> Record | None:
         return None
 
 
+def is_from(path: Path, source: str) -> bool:
+    record = read(path)
+    return record is not None and record.origin.source == _real(source)
+
+
 def is_intact(path: Path) -> bool:
     """Whether a file is an output, just as it was written."""
     record = read(path)
@@ -78,11 +89,13 @@ def _is_same_source(then: Origin, now: Origin) -> bool:
 def check_own(path: Path, origin: Origin) -> None:
     """Raise unless the file at `path` is an earlier output of this source, and so may go."""
     record = read(path)
+    if path.is_file() and not path.stat().st_size:  # nothing is lost with an empty file
+        return
     if record is None:
         cause = "has no record of where it came from"
     elif not _is_same_source(record.origin, origin):
         cause = f"is the output of {record.origin.source}"
-    elif path.stat().st_size and not is_intact(path):  # nothing is lost with an empty file
+    elif not is_intact(path):
         cause = "was changed after it was written"
     else:
         return
@@ -97,6 +110,22 @@ def proof(paths: list[Path], origin: Origin) -> Record | None:
         record = read(path)
         if record is None or not _is_same_source(record.origin, origin) or not is_intact(path):
             return None
-        if asdict(record.origin) | {"source": origin.source} != asdict(origin):
+        if replace(record.origin, source=origin.source) != origin:
             return None
     return record
+
+
+def retire(target: Path, origin: Origin) -> list[str]:
+    """Before an output is replaced: say what differs, and remove a picture that would be wrong."""
+    old, picture = read(target), target.with_suffix(".png")
+    if old is None or not target.exists() or replace(old.origin, source=origin.source) == origin:
+        return []
+    drawn = read(picture)
+    if drawn and drawn.origin == old.origin and is_intact(picture):
+        picture.unlink()
+        beside(picture).unlink()
+    if not _is_same_source(old.origin, origin):
+        return [f"It replaces the output of {old.origin.source}."]
+    if old.origin.checksums != origin.checksums:
+        return ["It replaces an earlier output, since the source has changed."]
+    return ["It replaces an earlier output, made with other options or by another version."]

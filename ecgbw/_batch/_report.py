@@ -13,6 +13,7 @@ from ._jobs import Outcome
 MEASURES = ["leads", "duration_s", "heart_rate_bpm", "no_beats_share"]
 MEASURES += ["wander_rms", "usual_std", "largest_std", "unit"]
 HEADER = ",".join(["source", "output", "status", *MEASURES, "notes"]) + "\n"
+_MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 ENCODING = "utf-8-sig"  # without the mark at its start, Excel would garble what is not ASCII
 
 
@@ -26,13 +27,13 @@ def _cell(value: float | str) -> str:
     if not isinstance(value, str):
         return f"{value:.6g}"
     text = " ".join(value.splitlines())
-    # A spreadsheet would turn a name such as 007 or 3/12 into a number or a date.
-    is_like_a_number = re.fullmatch(r"\d[-+\d\s.,:/eE%]*", text)
+    # A spreadsheet would turn a name such as 007, 3/12 or SEP12 into a number or a date.
+    is_like_a_number = re.fullmatch(rf"(?=.*\d)([-+\d\s.,:/e%]|{_MONTHS})+", text, re.I)
     return as_text_cell(f"'{text}" if is_like_a_number else text)
 
 
 def _row(outcome: Outcome) -> str:
-    measures = [outcome._measures.get(name, "") for name in MEASURES]
+    measures = [vars(outcome)["_measures"].get(name, "") for name in MEASURES]
     notes = outcome.error or " ".join(outcome.notes)
     cells = [outcome.source, str(outcome.output or ""), status(outcome), *measures, notes]
     return ",".join(map(_cell, cells)) + "\n"

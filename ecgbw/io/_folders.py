@@ -10,6 +10,7 @@ from ._formats import _signatures, _wfdb_header
 _ENDINGS = {*_signatures.ENDINGS, *_signatures.FOREIGN_ENDINGS, ".dat", ".rec", ".ecg"}
 _ABOUT = re.compile(r"(read_?me|licen[cs]e|sha256sums|md5sums|changelog)\b.*\.txt|notes\.txt", re.I)
 NO_RECORDING = "not named like a recording"
+SKIPPED = "the output folder"
 LINKED = "a link to a folder (give it as an input of its own)"
 
 
@@ -32,6 +33,7 @@ def recordings_in(folder: Path, skipping: Path | None = None) -> Found:
         found.unreadable[path or Path(error.filename)] = cause
 
     for place, below, names in os.walk(folder, onerror=note):
+        found.passed_over |= {Path(place, n): SKIPPED for n in below if Path(place, n) == skipping}
         below[:] = sorted(n for n in below if n[0] != "." and Path(place, n) != skipping)
         # os.walk follows no link, so a loop of them cannot trap it.
         found.passed_over |= {

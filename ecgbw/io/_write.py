@@ -7,6 +7,7 @@ import re
 import shutil
 import tempfile
 import warnings
+import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -103,12 +104,19 @@ def check_free(paths: Iterable[Path], inputs: set[tuple[int, int]], overwrite: b
         )
 
 
+def _scratch_for(path: Path) -> Path:
+    """It tells which file is being written, and is short even if that file's name is not."""
+    return path.with_name(f"{SCRATCH}{zlib.crc32(os.fsencode(path.stem)):08x}")
+
+
 @contextmanager
 def staged(paths: list[Path]) -> Iterator[Path]:
     """Yield a scratch folder. Its files take the places of `paths` once all are written."""
     folder = paths[0].parent
     folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=f"{SCRATCH}{paths[-1].stem}.", dir=folder) as scratch:
+    with tempfile.TemporaryDirectory(
+        prefix=f"{_scratch_for(paths[-1]).name}.", dir=folder
+    ) as scratch:
         yield Path(scratch)
         for path in paths:
             os.replace(Path(scratch, path.name), path)
@@ -116,7 +124,7 @@ def staged(paths: list[Path]) -> Iterator[Path]:
 
 def clear_scratch(paths: Iterable[Path]) -> None:
     """Remove what killed runs left while writing `paths`. Runs on other files are not disturbed."""
-    own = {path.with_name(SCRATCH + path.stem) for path in paths}
+    own = {_scratch_for(path) for path in paths}
     for folder in {path.parent for path in own}:
         for scratch in folder.glob(f"{SCRATCH}*"):
             if scratch.with_suffix("") in own:

@@ -302,7 +302,6 @@ def tree(folder):
 MIRRORED = ["a/one_clean.csv", "a/two_csv_clean.csv", "a/two_edf_clean.csv", "b/c/one_clean.csv"]
 
 
-@pytest.mark.filterwarnings("ignore:Passed over")
 @pytest.mark.parametrize("output", ["../out", "inside", "."])
 def test_a_folder_is_mirrored_and_a_second_run_does_only_what_is_left(ward, output, capsys):
     out = (ward / output).resolve()

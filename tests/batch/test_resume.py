@@ -1,13 +1,13 @@
 """Batches that are stopped and resumed, and the report on them."""
 
 import csv
-import itertools
 import os
 import re
 import shutil
 import signal
 import subprocess
 import sys
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -57,20 +57,48 @@ def test_a_patient_who_is_added_gets_no_other_patients_result(tmp_path, out):
     assert_each_has_its_own(outcomes)
 
 
+def test_a_study_that_grows_leaves_no_second_output_of_anyone(tmp_path, out):
+    names = ["p1/day1/ecg.csv", "p1/day2/ecg.csv", "p2/day1/ecg.csv", "p1/day1/ecg.edf"]
+    sources = [patient(tmp_path / name, 2 + i) for i, name in enumerate(names)]
+    for count in range(1, 5):
+        outcomes = resume(sources[:count], out)
+        assert [outcome.skipped for outcome in outcomes] == [True] * (count - 1) + [False]
+        assert_each_has_its_own(outcomes)
+    assert len(list(out.rglob("*.csv"))) == 4
+
+
+def test_a_link_that_now_leads_to_another_patient_is_another_source(tmp_path, out):
+    for seconds, day in enumerate(("monday", "tuesday"), 2):
+        (tmp_path / "today").unlink(missing_ok=True)
+        (tmp_path / "today").symlink_to(patient(tmp_path / day / "a.csv", seconds).parent)
+        (outcome,) = resume(tmp_path / "today", out)
+    assert "is the output of" in outcome.error and ecgbw.load(out / "a_clean.csv").duration == 2
+
+
+def test_an_output_that_is_replaced_keeps_no_picture_of_the_old_one(tmp_path, out):
+    clean(patient(tmp_path / "one" / "a.csv", 2), out, plot=True)
+    (outcome,) = clean(patient(tmp_path / "two" / "a.csv", 3), out, overwrite=True)
+    assert re.search("replaces the output of .*one", outcome.notes[-1])
+    assert [path.name for path in out.glob("[!.]*")] == ["a_clean.csv"]
+    assert list(asdict(outcome)) == ["source", "output", "error", "notes", "skipped"]
+
+
 def test_no_name_depends_on_the_order(tmp_path):
     names = ["x/data/a.csv", "y/data/a.csv", "x/data/a.edf", "z/a b.csv", "z/a_b.csv", "z/A_b.csv"]
     for i, name in enumerate(names):
         patient(tmp_path / name, 2 + i)
     for given in (names, ["x/data", "y/data", "z", "x/data/a.csv"]):
         found = set()
-        for order in itertools.islice(
-            itertools.permutations(given), 0, None, 1 + len(given) ** 3 // 2
+        for order in (
+            given,
+            given[::-1],
+            *(np.random.default_rng(0).permuted([given] * 3, axis=1)),
         ):
-            outcomes = clean([tmp_path / name for name in order], tmp_path / "out", overwrite=True)
+            shutil.rmtree(tmp_path / "out", ignore_errors=True)
+            outcomes = clean([tmp_path / name for name in order], tmp_path / "out")
             assert_each_has_its_own(outcomes)
             found.add(frozenset((outcome.source, outcome.output) for outcome in outcomes))
-        outcomes = clean([tmp_path / n for n in given[::-1]], tmp_path / "out", overwrite=True)
-        assert found == {frozenset((outcome.source, outcome.output) for outcome in outcomes)}
+        assert len(found) == 1
         assert len({str(outcome.output).lower() for outcome in outcomes}) == len(names)
 
 
@@ -159,6 +187,8 @@ def test_bad_folders_and_links_stop_no_batch(tmp_path, out, monkeypatch):
     with pytest.warns(UserWarning, match="link to a folder.*loop"):
         outcomes = clean(ward, out)
     failed = {Path(outcome.source).name: bool(outcome.error) for outcome in outcomes}
+    too_long = tmp_path / ("x" * 300)  # to look for it raises, as in a locked folder
+    assert [bool(o.error) for o in resume([too_long, ward / "a.csv"], out)] == [True, False]
     assert failed == {"a.csv": False, "gone": True, "gone.hea": True, "locked": True}
 
 
@@ -252,13 +282,21 @@ def test_the_report_has_the_known_truth_and_ranks_the_noisy_record_first(tmp_pat
 
 def test_text_in_the_report_stays_text(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    names = ["=1+1.csv", "@a;=b.csv", " -x.csv", 'é"\n=y.csv', "007", "3-12"]
+    names = ["=1+1.csv", "@a;=b.csv", " -x.csv", 'é"\n=y.csv', "007", "3-12", "SEP12"]
     for name in names:
         patient(tmp_path / "a.csv").rename(name)
     clean(names, "out", report="r.csv")
     with open("r.csv", encoding="utf-8-sig", newline="") as file:
         sources = [row["source"] for row in csv.DictReader(file)]
-    assert sources == ["'=1+1.csv", "'@a;'=b.csv", "' -x.csv", 'é" =y.csv', "'007", "'3-12"]
+    assert sources == [
+        "'=1+1.csv",
+        "'@a;'=b.csv",
+        "' -x.csv",
+        'é" =y.csv',
+        "'007",
+        "'3-12",
+        "'SEP12",
+    ]
 
 
 def test_the_report_replaces_nothing_that_it_should_not(tmp_path, out):
