@@ -15,7 +15,7 @@ from ..qrs import detect_qrs
 from ..recording import Recording, Signal, summary
 from ..validation import collect_findings, look_up, parameters_of
 from . import _provenance
-from ._findings import Measures, about_baseline, about_beats, about_leads
+from ._findings import Measures, about_baseline, about_beats, about_leads, are_simultaneous
 from ._jobs import Job, Outcome
 
 UNVERIFIED = (
@@ -62,7 +62,8 @@ def _corrected(
     method, parameters = options.method, options.parameters
     heart_rate = parameters.get("heart_rate", options.heart_rate)
     takes = parameters_of(METHODS[method])
-    known = {"joint": True, "heart_rate": heart_rate}  # the leads of one file are of one heart
+    # The leads of one file are of one heart. But those that were recorded in turn share no beat.
+    known = {"joint": are_simultaneous(raw), "heart_rate": heart_rate}
     parameters = {name: value for name, value in known.items() if name in takes} | {**parameters}
     std: Signal | None = None
     with collect_findings() as findings:

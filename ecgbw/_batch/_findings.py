@@ -45,6 +45,12 @@ def about_beats(record: Recording, beats: Indices | tuple[Indices, ...]) -> tupl
     return note, measures
 
 
+def are_simultaneous(record: Recording) -> bool:
+    """Whether at some moment every lead has a sample, but for those that never do."""
+    valid = np.isfinite(leads_of(record))
+    return bool(valid[:, valid.any(axis=0)].all(axis=1).any())
+
+
 def about_leads(record: Recording) -> list[str]:
     """A note on the leads that hold nothing, if there are any."""
     leads = leads_of(record)

@@ -62,6 +62,7 @@ def sheet(
         ax.plot(t[shown], zero + leads[shown, lead], color=INK, linewidth=0.7)
         if std is not None:  # a band stops short of the next row's
             half = np.minimum(2 * std[first + np.flatnonzero(shown), columns[lead]], ROW_HEIGHT / 2)
+            half[np.isnan(leads[shown, lead])] = np.nan  # a gap has nothing to be read against it
             ax.fill_between(t[shown], zero - half, zero + half, color=BLUE, **BAND)
         ax.text(begin + 0.04, zero + 1.1, TWELVE_LEADS[lead], weight="bold")
         if begin:

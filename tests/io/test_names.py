@@ -317,7 +317,8 @@ def test_dicom_groups_recorded_in_turn_keep_their_times(tmp_path, dicom):
     dataset.save_as(tmp_path / "a.dcm")
     np.testing.assert_allclose(ecgbw.load(tmp_path / "a.dcm", lead="all").signal, right)
     (outcome,) = ecgbw.clean(tmp_path / "a.dcm", tmp_path / "b.csv")
-    assert (np.isnan(ecgbw.load(outcome.output, lead="all").signal) == np.isnan(right)).all()
+    each_alone = ecgbw.remove_baseline(right, 1000)
+    np.testing.assert_allclose(ecgbw.load(outcome.output, lead="all").signal, each_alone, atol=1e-5)
 
 
 def test_big_endian_dicom(tmp_path, dicom):

@@ -8,7 +8,7 @@ from matplotlib.collections import PolyCollection
 
 import ecgbw
 from ecgbw import Recording, show, simulate
-from ecgbw._batch import _clean
+from ecgbw._batch import _correct
 from ecgbw.qrs import ch10_rhythm
 from ecgbw.show import _methods
 from ecgbw.show._examples import _twelve_leads
@@ -30,7 +30,7 @@ def give_std(monkeypatch):
         def fit_baseline(x, fs, **parameters):
             return replace(ecgbw.fit_baseline(x, fs, **parameters), std=std_of(x))
 
-        for module in (_methods, _study, _clean):
+        for module in (_methods, _study, _correct):
             monkeypatch.setattr(module, "fit_baseline", fit_baseline)
 
     give(lambda x: np.full(x.shape, STD) * np.arange(1, 1 + x[0].size))  # more for each lead

@@ -74,6 +74,15 @@ def test_an_upload_that_fails_withdraws_the_old_file_and_blocks_nothing(tmp_path
         assert np.allclose(bench.study.leads[:, 0], X)
 
 
+def test_a_bids_table_is_uploaded_with_its_json(tmp_path):
+    np.savetxt(table := tmp_path / "sub-01_physio.tsv.gz", np.column_stack([-X, X]), delimiter="\t")
+    about = tmp_path / "sub-01_physio.json"
+    about.write_text(f'{{"SamplingFrequency": {FS}, "Columns": ["cardiac", "ecg"]}}')
+    upload(bench := show.workbench(), about, table)
+    assert bench.study.record.leads == ("ecg",) and np.allclose(bench.study.leads[:, 0], X)
+    assert about.name not in bench.report.value
+
+
 def test_a_file_that_needs_help_gets_it_and_the_next_file_starts_afresh(tmp_path):
     np.savetxt(tmp_path / "bare.txt", X)
     ecgbw.save(ecgbw.Recording(X, 500, "mV", "II"), tmp_path / "pair.hea")
