@@ -61,19 +61,19 @@ def _is_anothers(name: str, pattern: str, signal: str, variables: Variables) -> 
     return False
 
 
-def _about(variables: Variables, pattern: str, signal: str, any_name: bool = False) -> list[Any]:
-    """The small variables that `pattern` names: the signal's own, its neighbours', or anyone's."""
+def _small(variables: Variables, pattern: str) -> list[str]:
+    """The small variables that `pattern` names."""
+    named = (name for name in variables if _names.has(pattern, field_of(name)))
+    return [name for name in named if math.prod(variables[name].shape) <= MOST_LEADS]
+
+
+def _nearest(names: list[str], variables: Variables, pattern: str, signal: str) -> list[Any]:
+    """The values of those `names` that are the signal's own, or its neighbours', or anyone's."""
     group = owner_of(signal)
-    small = [
-        name
-        for name, value in variables.items()
-        if math.prod(value.shape) <= MOST_LEADS
-        and (not is_numeric(value) if any_name else _names.has(pattern, field_of(name)))
-    ]
     for owner in (signal, group, None):
         found = [
             np.asarray(variables[name][()])
-            for name in small
+            for name in names
             if owner in (owner_of(name), None)
             and not _names.is_other(re.sub(pattern, "", _names.words(name.removeprefix(group))))
             and not _is_anothers(name, pattern, signal, variables)
@@ -81,6 +81,10 @@ def _about(variables: Variables, pattern: str, signal: str, any_name: bool = Fal
         if found:
             break
     return found
+
+
+def _about(variables: Variables, pattern: str, signal: str) -> list[Any]:
+    return _nearest(_small(variables, pattern), variables, pattern, signal)
 
 
 def _lists(values: Iterable[Any], count: int, mark: str = "\0") -> list[tuple[str, ...]]:
@@ -96,39 +100,46 @@ def telling(names: Iterable[str]) -> int:
     return sum(_names.is_ecg(name) or _names.is_other(name) for name in names)
 
 
-def _descriptions(variables: Variables, signal: str, count: int) -> list[tuple[str, ...]]:
-    """The lists, under any name, that say what kind of signal some column of an array is."""
+class Labels:
+    """What a file calls its arrays' columns. It is searched once, as it may hold thousands."""
 
-    def describes(name: str) -> bool:
-        texts = next(iter(_lists([variables[name]], count)), ())
+    def __init__(self, variables: Variables) -> None:
+        self._variables = variables
+        self._declaring = _small(variables, _NAMES)
+        self._text_owners = {n: owner_of(n) for n, v in variables.items() if not is_numeric(v)}
+
+    def _describes(self, name: str, count: int) -> bool:
+        texts = next(iter(_lists([self._variables[name]], count)), ())
         if _names.has(_DESCRIPTIONS, field_of(name)):
             return any(map(_names.signal_in, texts))
         return count > 1 and any(_names.is_ecg(t) and _names.signal_in(t) == t for t in texts)
 
-    names = [name for name, value in variables.items() if not is_numeric(value)]
-    if count == 1:  # a lone text elsewhere may be about the study, or the patient
-        own = [name for name in names if owner_of(name) in {signal, owner_of(signal)} - {""}]
-        return _lists((variables[name] for name in own if describes(name)), 1)
-    kept = {name: variables[name] for name in names if describes(name)}
-    kept |= {name: value for name, value in variables.items() if is_long(value)}
-    return _lists(_about(kept, _NAMES, signal, any_name=True), count)
+    def _descriptions(self, signal: str, count: int) -> list[tuple[str, ...]]:
+        """The lists, under any name, that say what kind of signal some column of an array is."""
+        if count == 1:  # a lone text elsewhere may be about the study, or the patient
+            owners = {signal, owner_of(signal)} - {""}
+            own = (name for name, owner in self._text_owners.items() if owner in owners)
+            return _lists((self._variables[name] for name in own if self._describes(name, 1)), 1)
+        if count > MOST_LEADS:
+            return []
+        names = [name for name in self._text_owners if self._describes(name, count)]
+        return _lists(_nearest(names, self._variables, _NAMES, signal), count)
 
-
-def labels(variables: Variables, signal: str, count: int) -> list[tuple[str, str]]:
-    """What to choose each column of an array by, and how to show it. It may be empty."""
-    declared = _lists(_about(variables, _NAMES, signal), count, "[,;]")
-    if count == 1:  # a lone "label" may be a diagnosis, or a person
-        declared = [names for names in declared if _names.is_heading(names[0])]
-    described = _descriptions(variables, signal, count)
-    names = max(declared or described, key=lambda names: telling(set(names)), default=())
-    is_plain = count > 1 and declared and any(map(_names.is_heading, names))
-    found = []
-    for i, name in enumerate(names):
-        shown = name if is_plain else _names.without_person(name)
-        kinds = (_names.signal_in(texts[i]) for texts in (names, *described))
-        kind = next(filter(None, kinds), "")  # as when the label is EXG1, and the type is ECG
-        found.append((name if declared and telling([name]) else kind or shown, shown))
-    return found
+    def of(self, signal: str, count: int) -> list[tuple[str, str]]:
+        """What to choose each column of an array by, and how to show it. It may be empty."""
+        declared = _lists(_nearest(self._declaring, self._variables, _NAMES, signal), count, "[,;]")
+        if count == 1:  # a lone "label" may be a diagnosis, or a person
+            declared = [names for names in declared if _names.is_heading(names[0])]
+        described = self._descriptions(signal, count)
+        names = max(declared or described, key=lambda names: telling(set(names)), default=())
+        is_plain = count > 1 and declared and any(map(_names.is_heading, names))
+        found = []
+        for i, name in enumerate(names):
+            shown = name if is_plain else _names.without_person(name)
+            kinds = (_names.signal_in(texts[i]) for texts in (names, *described))
+            kind = next(filter(None, kinds), "")  # as when the label is EXG1, and the type is ECG
+            found.append((name if declared and telling([name]) else kind or shown, shown))
+        return found
 
 
 def rate(variables: Variables, signal: str, reading: Reading) -> float | None:

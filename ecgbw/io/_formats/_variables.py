@@ -9,7 +9,16 @@ from .. import _names
 from .._channel import MAX_SAMPLES, Channel, Reading, Unreadable, check_bytes, check_size
 from .._table import _columns
 from . import _metadata
-from ._metadata import MOST_LEADS, Variables, field_of, is_long, is_numeric, owner_of, telling
+from ._metadata import (
+    MOST_LEADS,
+    Labels,
+    Variables,
+    field_of,
+    is_long,
+    is_numeric,
+    owner_of,
+    telling,
+)
 
 
 @dataclass(frozen=True)
@@ -36,7 +45,7 @@ def _without_cells(found: Variables) -> Variables:
         if name in variables or not any(map(is_long, cells)):
             continue
         # Cells with no names of their own may be trials, or patients, so they are left alone.
-        labels = [label for label, _ in _metadata.labels(variables, name, len(cells))]
+        labels = [label for label, _ in Labels(variables).of(name, len(cells))]
         if len(set(labels)) < len(cells) or not any(map(_names.signal_in, labels)):
             continue
         beside = [
@@ -57,9 +66,10 @@ def _is_of_one_kind(group: str) -> bool:
     return is_ecg or _names.is_other_signal(group)
 
 
-def _column_names(name: str, variables: Variables, is_alone: bool = False) -> list[tuple[str, str]]:
+def _column_names(
+    name: str, shape: tuple[int, ...], labels: Labels, is_alone: bool = False
+) -> list[tuple[str, str]]:
     """For each column of an array, the name to choose it by, and the name to show."""
-    shape = variables[name].shape
     count = min(math.prod(shape) // max(shape), MOST_LEADS)
     # In resp_study.ecg.data, the last part that tells a signal's kind is the one that counts.
     parts = name.split(".")
@@ -67,8 +77,8 @@ def _column_names(name: str, variables: Variables, is_alone: bool = False) -> li
     is_told = _names.is_time(parts[-1]) or (telling(parts[-1:]) and not is_letter)
     start = max((i for i, part in enumerate(parts) if _is_of_one_kind(part)), default=-1)
     own = parts[-1] if is_told else ".".join(parts[start:])
-    if labels := [] if count == 1 and is_told else _metadata.labels(variables, name, count):
-        return labels
+    if not (count == 1 and is_told) and (labelled := labels.of(name, count)):
+        return labelled
     own, shown = _names.split_unit(own)[0], _names.without_person(_names.split_unit(name)[0])
     if count == 1:
         return [(own, shown)]
@@ -116,7 +126,8 @@ def channels(found: Variables, what: str, reading: Reading) -> list[Channel]:
     if not arrays:
         raise Unreadable("it holds no array of real numbers. Save one lead, or samples × leads.")
     lengths = {name: max(array.shape) for name, array in arrays.items()}
-    names = {name: _column_names(name, variables) for name in arrays}
+    labels = Labels(variables)
+    names = {name: _column_names(name, array.shape, labels) for name, array in arrays.items()}
 
     def may_be_ecg(name: str) -> bool:
         ruled_out = (_names.is_other(own) or _names.is_time(own) for own, _ in names[name])
@@ -133,7 +144,7 @@ def channels(found: Variables, what: str, reading: Reading) -> list[Channel]:
     reading.notes.append(f"{what}: {_listed(used)}" if any(used) else what)
     if others := [name for name in arrays if name not in used and lengths[name] > shortest]:
         reading.notes.append(f"left out, as of another length: {_listed(others)}")
-    names[main] = _column_names(main, variables, is_alone=len(used) == 1)
+    names[main] = _column_names(main, arrays[main].shape, labels, is_alone=len(used) == 1)
     columns = [c for name in used for c in _as_columns(name, names[name], variables, reading)]
     fs = _metadata.rate(variables, main, reading)
     return _columns.channels(columns, fs, lambda row: f"sample {row}", reading)
