@@ -86,6 +86,11 @@ def _is_same_source(then: Origin, now: Origin) -> bool:
     return then.source == now.source or (bool(now.checksums) and then.checksums == now.checksums)
 
 
+def _is_up_to_date(then: Origin, now: Origin) -> bool:
+    """Whether nothing differs but, perhaps, the place of the source."""
+    return replace(then, source=now.source) == now
+
+
 def check_own(path: Path, origin: Origin) -> None:
     """Raise unless the file at `path` is an earlier output of this source, and so may go."""
     record = read(path)
@@ -108,9 +113,9 @@ def proof(paths: list[Path], origin: Origin) -> Record | None:
     """A record that shows all of `paths` to be what `origin` would give, if there is one."""
     for path in paths:
         record = read(path)
-        if record is None or not _is_same_source(record.origin, origin) or not is_intact(path):
+        if record is None or not _is_same_source(record.origin, origin):
             return None
-        if replace(record.origin, source=origin.source) != origin:
+        if not _is_up_to_date(record.origin, origin) or not is_intact(path):  # which reads it all
             return None
     return record
 
@@ -118,7 +123,7 @@ def proof(paths: list[Path], origin: Origin) -> Record | None:
 def retire(target: Path, origin: Origin) -> list[str]:
     """Before an output is replaced: say what differs, and remove a picture that would be wrong."""
     old, picture = read(target), target.with_suffix(".png")
-    if old is None or not target.exists() or replace(old.origin, source=origin.source) == origin:
+    if old is None or not target.exists() or _is_up_to_date(old.origin, origin):
         return []
     drawn = read(picture)
     if drawn and drawn.origin == old.origin and is_intact(picture):

@@ -7,7 +7,7 @@ annotations, and would stop at a date or a remark that it cannot parse, which we
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -35,22 +35,30 @@ class File:
         """Where a signal begins within a data record, in bytes."""
         return self.width * sum(int(signal["count"]) for signal in self.signals[:index])
 
+    def start_of(self, record: int) -> int:
+        """Where a data record begins in the file, in bytes."""
+        return 256 * (len(self.signals) + 1) + record * self.record_size
+
+    @cached_property
+    def record_size(self) -> int:
+        return self.place(len(self.signals))
+
     def pieces(self, index: int, first: int, last: int) -> Iterator[np.ndarray]:
         """One signal's bytes in some data records: a row to a record, a few rows at a time."""
-        size, own = self.place(len(self.signals)), slice(self.place(index), self.place(index + 1))
+        size, own = self.record_size, slice(self.place(index), self.place(index + 1))
         step = max(PIECE // size, 1)
         with open(self.path, "rb") as file:
-            file.seek(256 * (len(self.signals) + 1) + first * size)
+            file.seek(self.start_of(first))
             for start in range(first, last, step):
                 content = file.read(size * min(step, last - start))
                 yield np.frombuffer(content, np.uint8).reshape(-1, size)[:, own]
 
     def annotations(self, index: int) -> Iterator[bytes]:
         """An annotation signal's bytes in each data record, without the samples between."""
-        size, at, end = self.place(len(self.signals)), self.place(index), self.place(index + 1)
+        at, end = self.place(index), self.place(index + 1)
         with open(self.path, "rb", buffering=0) as file:
             for record in range(self.records):
-                file.seek(256 * (len(self.signals) + 1) + record * size + at)
+                file.seek(self.start_of(record) + at)
                 yield file.read(end - at)
 
 

@@ -59,11 +59,11 @@ def _annotations(marks: list[Mark], records: int, seconds: float, leads: int) ->
 
 def _put_annotations(path: Path, texts: list[bytes]) -> None:
     file = _edf.open_file(path, Reading())
-    size, last = file.place(len(file.signals)), file.place(len(file.signals) - 1)
+    last = file.place(len(file.signals) - 1)
     with open(path, "r+b") as output:
         for record, text in enumerate(texts):
-            output.seek(256 * (len(file.signals) + 1) + record * size + last)
-            output.write(text.ljust(size - last, b"\0"))
+            output.seek(file.start_of(record) + last)
+            output.write(text.ljust(file.record_size - last, b"\0"))
 
 
 def write(record: Recording, path: Path) -> list[str]:
