@@ -33,6 +33,11 @@ def block_means(x: Signal, step: int) -> Signal:
     return np.concatenate([means, last.mean(axis=-1, keepdims=True)], axis=-1)
 
 
+def interpolated(curves: Signal, at: Signal | Indices, wanted: Signal | Indices) -> Signal:
+    """Each row of `curves`, which is known `at` some places, joined by lines and read elsewhere."""
+    return np.array([np.interp(wanted, at, curve) for curve in curves])
+
+
 def blocks(length: int, size: int, margin: int) -> Iterator[tuple[slice, slice]]:
     """Cut a long signal up: each block with its margins, and without. The last may be longer."""
     starts = list(range(0, max(length - size // 2, 1), size))

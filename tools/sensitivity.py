@@ -19,7 +19,7 @@ from joblib import Parallel, delayed
 
 import ecgbw
 from ecgbw import simulate
-from ecgbw.baseline.ch07_beat_locked._settings import WITHOUT, Settings
+from ecgbw.baseline.ch07_beat_locked.settings import WITHOUT, Settings
 from ecgbw.experiments._accuracy import rhythm_cases
 from ecgbw.experiments._changes import shares_kept
 from ecgbw.experiments._jumps import jump_cases

@@ -30,11 +30,19 @@ LUDB = [f"ludb/{number}" for number in range(10, 201, 10)]
 LUDB_TEST = [f"ludb/{number}" for number in range(2, 200, 2) if number % 10]
 LUDB_LEADS = ("i", "ii", "v2", "v5")
 EVERYTHING = ["nstdb/bw", "nstdb/em", *LUDB, *LUDB_TEST, *MITDB, *QTDB]
+VENTRICULAR, NORMAL = list("VF"), list("NLR")  # MIT-BIH's symbols
 
 
 def labels(name: str, ending: str) -> tuple[Indices, np.ndarray]:
     """The sample and the symbol of each label in one of a record's annotation files."""
     return _wfdb_labels.read(Path(f"{_physionet.locate(name)}.{ending}"))[:2]
+
+
+def beat_labels(name: str) -> tuple[Indices, np.ndarray]:
+    """The sample and the symbol of each beat of an MIT-BIH record, by its cardiologists."""
+    at, symbols = labels(name, "atr")
+    is_beat = np.isin(symbols, _wfdb_labels.BEATS)
+    return at[is_beat], symbols[is_beat]
 
 
 def pr_and_st(name: str, ending: str, before: int, after: int) -> tuple[Indices, Indices]:

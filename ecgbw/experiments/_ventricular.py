@@ -10,13 +10,11 @@ import pandas as pd
 from .. import simulate
 from ..dsp import around
 from ..io import load
-from ..io._formats import _wfdb_labels
 from ..recording import Indices, Recording, Signal
-from ._records import MITDB, labels
+from ._records import MITDB, NORMAL, VENTRICULAR, beat_labels
 from ._rivals import Others, contenders
 from ._scoring import Cleaner, Rows, cleaner, over_records, tabulate
 
-VENTRICULAR, NORMAL = list("VF"), list("NLR")  # MIT-BIH's symbols
 SKIPPED = 4  # beats at each end of a record
 LONGEST = 4.0  # seconds from an event's first beat to its last
 LEAST_PAUSE = 0.55  # seconds to the next beat, so that its PR segment is clear of the T wave
@@ -49,9 +47,7 @@ class Event:
 
 def events(record: Recording) -> list[Event]:
     """The events in one whole lead of an MIT-BIH record."""
-    at, symbols = labels(record.source, "atr")
-    is_beat = np.isin(symbols, _wfdb_labels.BEATS)
-    at, symbols, fs = at[is_beat], symbols[is_beat], record.fs
+    (at, symbols), fs = beat_labels(record.source), record.fs
     wide, normal = np.isin(symbols, VENTRICULAR), np.isin(symbols, NORMAL)
     found = []
     for first, after in np.flatnonzero(np.diff(wide, prepend=False, append=False)).reshape(-1, 2):

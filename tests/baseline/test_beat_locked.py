@@ -9,8 +9,9 @@ import pytest
 import ecgbw
 from ecgbw import estimate_baseline, experiments, remove_baseline, simulate
 from ecgbw.baseline import ch07_beat_locked as _beat_locked
-from ecgbw.baseline.ch07_beat_locked import _2_similar, _5_solver
-from ecgbw.baseline.ch07_beat_locked._settings import Settings
+from ecgbw.baseline.ch07_beat_locked import similar as similarity
+from ecgbw.baseline.ch07_beat_locked import solver
+from ecgbw.baseline.ch07_beat_locked.settings import Settings
 from ecgbw.experiments._accuracy import SCORES, rhythm_cases
 from ecgbw.experiments._scoring import cleaner, errors, real_cases, score_cases
 from ecgbw.metrics import rms_error
@@ -116,13 +117,13 @@ def test_the_banded_solver_agrees_with_gaussian_process_regression(seed):
     y, noise, curvature, roughness, size = rng.random((5, 2, n)) + 0.01
     size[:, [0, -1]] = size[:, 10:20] = 0
     at = np.cumsum(rng.uniform(0.5, 1.5, n))
-    baseline, change = _5_solver.Solver(at, rate).solve(y, noise, curvature, roughness, size)
+    baseline, change = solver.Solver(at, rate).solve(y, noise, curvature, roughness, size)
 
     # Twice the leading coefficient of the parabola through three points is their second difference.
     second = np.zeros((n - 2, n))
     for i in range(n - 2):
         second[i, i : i + 3] = 2 * np.polyfit(at[i : i + 3], np.eye(3), 2)[0]
-    rho = np.exp(-1 / (rate * _5_solver.CORRELATION_TIME))
+    rho = np.exp(-1 / (rate * solver.CORRELATION_TIME))
     ends = np.diag([rho**2 / (1 - rho**2), *np.zeros(n - 2), rho**2 / (1 - rho**2)])
     correlation = rho ** np.abs(np.subtract.outer(range(n), range(n)))
     correlation = np.linalg.inv(np.linalg.inv(correlation) + ends)  # u is zero beyond the ends
@@ -144,14 +145,14 @@ def similar_beats(complexes):
         beats=np.arange(len(complexes)),
         fs=FS,
     )
-    return _2_similar.SimilarBeats(table, Settings(fastest=5))
+    return similarity.SimilarBeats(table, Settings(fastest=5))
 
 
 def test_similarity_in_chunks_equals_the_full_matrix():
     rng = np.random.default_rng(0)
     family = rng.integers(2, size=100)
     apart = np.abs(np.subtract.outer(range(100), range(100)))
-    related = (family[:, None] == family) & (apart > 0) & (apart <= _2_similar.REACH)
+    related = (family[:, None] == family) & (apart > 0) & (apart <= similarity.REACH)
     similar, rows = similar_beats(rng.standard_normal((2, 25))[family]), rng.random((100, 3))
     assert np.allclose(similar.count, related.sum(axis=1))
     weights = related / (1 + (apart / Settings.memory) ** 2)

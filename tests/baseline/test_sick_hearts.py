@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ecgbw import estimate_baseline, experiments, load, simulate
-from ecgbw.baseline.ch07_beat_locked._8_jumps import find_jumps
-from ecgbw.baseline.ch07_beat_locked._settings import Settings
+from ecgbw.baseline.ch07_beat_locked.jumps import find_jumps
+from ecgbw.baseline.ch07_beat_locked.settings import Settings
 from ecgbw.dsp import block_means
 from ecgbw.experiments._jumps import jump_cases
 from ecgbw.experiments._scoring import cleaner, score_cases

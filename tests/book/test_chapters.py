@@ -10,8 +10,8 @@ import nbformat
 import numpy as np
 import pytest
 
-from ecgbw.baseline.ch07_beat_locked import _9_leads
-from ecgbw.baseline.ch07_beat_locked._settings import Settings
+from ecgbw.baseline.ch07_beat_locked import leads
+from ecgbw.baseline.ch07_beat_locked.settings import Settings
 from ecgbw.show._live import WIDGET
 from tools import drive
 from tools.refresh import NOTEBOOKS, STAND_IN, execute
@@ -105,9 +105,9 @@ def test_chapter_09_builds_the_modules_own_joint_step(monkeypatch):
         rate=chapter.fs,
         beats=chapter.beats,
     )
-    monkeypatch.setattr(_9_leads, "QRS_REACH", chapter.PR_LEAD / chapter.fs)
+    monkeypatch.setattr(leads, "QRS_REACH", chapter.PR_LEAD / chapter.fs)
     baseline = chapter.baseline[:, chapter.EIGHT].T
-    modules = _9_leads.leak(one_row, table, baseline, Settings(fastest=5)).T
+    modules = leads.leak(one_row, table, baseline, Settings(fastest=5)).T
     assert np.linalg.norm(modules - chapter.leak) < 0.02 * np.linalg.norm(modules)
 
 

@@ -1,29 +1,31 @@
 """The default method (chapter 07): beats repeat, and wander does not.
 
-Read `_7_model.py` first: it states the model, and fits it. The files before it are its parts:
+Read `model.py` first: it states the model, and fits it. Then read its parts, in this order:
 
-1. table: the ECG as points, and as rows with one for each beat;
-2. similar: which beats count in which template;
-3. zero: slide the baseline until it runs through the PR segments;
-4. templates: the mean of similar beats, and the changes that several beats share;
-5. solver: the most probable curves, given the variances;
-6. prior: what is known of the variances in advance.
+- `table.py`: the ECG as points, and as rows with one for each beat.
+- `similar.py`: which beats count in which template.
+- `templates.py`: the mean of similar beats, and the changes that several beats share.
+- `zero.py`: the PR points, through which the baseline is made to run.
+- `prior.py`: what is known of the variances in advance.
+- `solver.py`: the most probable curves, given the variances.
 
-Two things lie outside the model: 8, an electrode's jumps, which are taken out first; and 9, what
-the leads of one heart know about each other (chapter 09). This file finds the beats, and cuts a
-long signal into blocks. Inside, every array begins with an axis of leads, even if there is one.
+`block.py` runs the model on a stretch of a recording. Before the model it takes out an electrode's
+jumps (`jumps.py`), and finds the beats, unless they are given (`given.py`). After it, the leads of
+one heart are brought to agree (`leads.py`, and chapter 09). This file cuts a long recording into
+blocks. In the other files, every array begins with an axis of leads, even if there is only one.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...dsp import block_means, blocks, butterworth, triangular_smoothing
-from ...qrs.ch10_rhythm import BLOCK, MARGIN, HeartRate, rhythm, slowed
+from ...dsp import blocks, interpolated
+from ...qrs.ch10_rhythm import BLOCK, MARGIN, HeartRate, slowed
 from ...recording import Indices, Mask, Signal
 from ...validation import (
     Range,
@@ -31,18 +33,13 @@ from ...validation import (
     check_parameters,
     check_signal,
     parameters_of,
-    prepare,
     sees_leads,
     validated,
 )
-from ._1_table import POINT_FS, BeatTable, samples_per_point
-from ._2_similar import RARE
-from ._7_model import Model
-from ._8_jumps import find_jumps, staircase
-from ._9_leads import keep_relations
-from ._settings import WITHOUT, Part, Settings
-
-GENTLE = 0.5  # hertz: the cut-off of the first baseline, between breathing and a slow heart
+from .block import fit_block
+from .given import beats_of_each_heart
+from .settings import Part, Settings, settings_for
+from .table import POINT_FS, samples_per_point
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,92 +49,67 @@ class Fit:
     baseline: Signal
     std: Signal
     beats: Indices | tuple[Indices, ...]
+    pr_points: Indices | tuple[Indices, ...]
+    matched: Mask | tuple[Mask, ...]
 
 
-def _interpolated(curves: Signal, at: Signal, wanted: Signal | Indices) -> Signal:
-    return np.array([np.interp(wanted, at, curve) for curve in curves])
-
-
-def _one_block(
-    raw: Signal, gaps: Mask, real_fs: float, heart_rate: float | None, settings: Settings
-) -> tuple[Signal, Signal, Signal, Indices]:
-    """The baseline; the places of some points, and its standard deviation there; the beats."""
-    fs = slowed(real_fs, heart_rate)
-    step = samples_per_point(fs)
-    x, coarse = raw, block_means(raw, step)
-    if jumps := find_jumps(x, coarse, fs, step, settings.least_jump):
-        stairs = staircase(jumps, x.shape[1])  # first of all, or a jump is taken for a beat
-        x = x - stairs
-        coarse = block_means(x, step)
-    beats = rhythm(x, real_fs, heart_rate=heart_rate)
-
-    at: Signal = step * np.arange(coarse.shape[1], dtype=np.float64) + (step - 1) / 2
-    filtered = butterworth(coarse, fs / step, GENTLE, order=4)
-    if len(beats) < RARE:  # there is nothing to average, so all that the filter left is in doubt
-        curves = coarse - filtered
-        variance = triangular_smoothing(filtered**2, 1 / GENTLE, fs / step)
-        variance += np.mean(filtered**2, axis=1, keepdims=True)
-    else:
-        table = BeatTable(x, gaps, fs, beats)
-        start = _interpolated(coarse - filtered, at, table.at)
-        at, (curves, variance) = table.at, Model(table, start, settings).fit()
-    baseline = _interpolated(curves, at, np.arange(float(x.shape[1])))
-    if jumps:
-        baseline += stairs
-    if len(x) > 1:
-        keep_relations(baseline, raw, gaps)
-    return baseline, at, np.sqrt(variance), beats
-
-
-def _one_heart(
-    signal: Signal,
+def _pieces(
+    leads: Signal,
     fs: float,
     heart_rate: float | None,
+    given: Indices | None,
     settings: Settings,
-    baseline: Signal,
-    std: Signal | None,
-) -> Indices:
-    """Fill in `baseline` and `std`, which are samples × leads like `signal`. Return the beats."""
-    found = [np.empty(0, dtype=np.intp)]
+    with_std: bool,
+) -> Iterator[tuple[slice, Fit]]:
+    """Fit samples × leads of one heart in blocks. Yield the samples and the fit of each block.
+
+    A block is fitted with a margin on each side, which is then dropped, so that no seam shows.
+    """
     step = samples_per_point(slowed(fs, heart_rate))
     size, margin = (step * round(seconds * POINT_FS) for seconds in (BLOCK, MARGIN))
-    for wide, own in blocks(len(signal), size, margin):
-        x, gaps = (np.array(v) for v in zip(*(prepare(lead, fs) for lead in signal[wide].T)))
-        inner = slice(own.start - wide.start, own.stop - wide.start)
-        baseline[own] = x[:, inner].T  # a flat lead is its own baseline
-        if std is not None:
-            std[own] = np.where(gaps.all(axis=1), np.inf, 0)
-        if len(live := np.flatnonzero(np.ptp(x, axis=1))):
-            offsets = x[live, :1]
-            x, live_gaps = x[live] - offsets, gaps[live]
-            curves, at, error, beats = _one_block(x, live_gaps, fs, heart_rate, settings)
-            baseline[own].T[live] = curves[:, inner] + offsets
-            if std is not None:
-                std[own].T[live] = _interpolated(error, at, np.r_[inner])
-            seen = ~live_gaps[:, beats].all(axis=0)
-            found.append(wide.start + beats[seen & (beats >= inner.start) & (beats < inner.stop)])
-        baseline[own][gaps[:, inner].T] = np.nan
-    return np.concatenate(found)
+    for wide, own in blocks(len(leads), size, margin):
+        beats = given
+        if given is not None:
+            beats = given[(given >= wide.start) & (given < wide.stop)] - wide.start
+        block = fit_block(leads[wide].T, fs, heart_rate, beats, settings)
+
+        first, stop = own.start - wide.start, own.stop - wide.start
+        baseline = block.baseline[:, first:stop].T
+        std = interpolated(block.std, block.at, np.arange(first, stop if with_std else first)).T
+        inside = (block.beats >= first) & (block.beats < stop)
+        beats, pr_points = (wide.start + at[inside] for at in (block.beats, block.pr_points))
+        yield own, Fit(baseline, std, beats, pr_points, block.matched[inside])
 
 
-def _all_leads(
+def _fit(
     signal: Signal,
     fs: float,
-    std: Signal | None,
+    with_std: bool,
     limit: float,
     without: Part,
     joint: bool,
     heart_rate: float | None,
-) -> tuple[Signal, Indices | tuple[Indices, ...]]:
-    settings = Settings(**{"fastest": limit} | WITHOUT[without])
+    beats: Any,
+) -> Fit:
+    """The fit of a checked signal. Without `with_std` its `std` is empty, which saves memory."""
+    settings = settings_for(limit, without)
     columns = signal.reshape(len(signal), -1)
-    baseline, beats = np.empty(columns.shape), []
     hearts = [slice(None)] if joint else [slice(i, i + 1) for i in range(columns.shape[1])]
-    for leads in hearts:
-        outputs = baseline[:, leads], None if std is None else std[:, leads]
-        beats.append(_one_heart(columns[:, leads], fs, heart_rate, settings, *outputs))
-    one_heart = joint or signal.ndim == 1
-    return baseline.reshape(signal.shape), beats[0] if one_heart else tuple(beats)
+    all_given = beats_of_each_heart(beats, len(hearts), len(signal), fs, heart_rate)
+
+    baseline = np.empty(columns.shape)
+    std = np.empty((len(columns) if with_std else 0, columns.shape[1]))
+    of_each_heart = []
+    for leads, given in zip(hearts, all_given):
+        of_each_piece = []
+        for own, piece in _pieces(columns[:, leads], fs, heart_rate, given, settings, with_std):
+            baseline[own, leads], std[own, leads] = piece.baseline, piece.std
+            of_each_piece.append((piece.beats, piece.pr_points, piece.matched))
+        of_each_heart.append([np.concatenate(parts) for parts in zip(*of_each_piece)])
+
+    # The beats, their PR points and which are matched: as arrays, or with an array for each lead.
+    by_beat: Any = of_each_heart[0] if joint or signal.ndim == 1 else zip(*of_each_heart)
+    return Fit(baseline.reshape(signal.shape), std.reshape(-1, *signal.shape[1:]), *by_beat)
 
 
 @validated
@@ -150,6 +122,7 @@ def beat_locked(
     without: Part = "nothing",
     joint: bool = False,
     heart_rate: HeartRate = None,
+    beats: ArrayLike | None = None,
 ) -> Signal:
     """Find the baseline with a model: ECG = baseline + template + the beat's own change + noise.
 
@@ -218,7 +191,7 @@ def beat_locked(
     >>> round(metrics.shape_error(wander, found), 2)  # mV
     0.0
     """
-    return _all_leads(x, fs, None, limit, without, joint, heart_rate)[0]
+    return _fit(x, fs, False, limit, without, joint, heart_rate, beats).baseline
 
 
 def fit_baseline(x: ArrayLike, fs: float, **parameters: Any) -> Fit:
@@ -266,6 +239,4 @@ def fit_baseline(x: ArrayLike, fs: float, **parameters: Any) -> Fit:
     signal = check_signal(x, fs)
     check_parameters(beat_locked, parameters, fs, len(signal) / fs)
     defaults = {name: given.default for name, given in parameters_of(beat_locked).items()}
-    std = np.empty(signal.shape).reshape(len(signal), -1)
-    baseline, beats = _all_leads(signal, fs, std, **defaults | parameters)
-    return Fit(baseline, std.reshape(signal.shape), beats)
+    return _fit(signal, fs, True, **defaults | parameters)

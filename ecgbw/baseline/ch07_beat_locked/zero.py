@@ -7,15 +7,21 @@ from scipy import ndimage
 
 from ...dsp import ramp, running_median
 from ...recording import Indices, Mask, Signal
-from ._1_table import BeatTable
-from ._2_similar import NEIGHBOURS, REACH, SimilarBeats
-from ._settings import Settings
+from .table import BeatTable
+from .similar import NEIGHBOURS, REACH, SimilarBeats
+from .settings import Settings
 
 EARLINESS = 0.6  # of the QRS complex's steepest slope: the cost of lying a second earlier
 FLAT = 0.12  # of that slope: a PR segment is flatter, and the trough between flutter waves is not
 SETBACK = 0.003  # seconds: step back from the spot, away from the Q wave
+USUAL_PR = 0.07  # seconds from the PR segment to the R peak of a normal beat
 COMMON = 2.0  # a beat is common if so many times its similar beats reach any neighbour's count
 EARLY = (0.55, 0.9)  # of the usual interval: from no trust, as it starts on a T wave, to full
+
+
+def usual_pr_points(beats: Indices, fs: float) -> Indices:
+    """Where the PR segments of most hearts lie, for beats that are too few to show their own."""
+    return np.maximum(beats - round(USUAL_PR * fs), 0)
 
 
 def _pr_points(table: BeatTable, similar: SimilarBeats) -> tuple[Indices, Mask]:
@@ -61,15 +67,15 @@ class IsoelectricLevel:
         self.trust = (common * timely) ** 2
 
         self._table = table
-        self._points, flat = _pr_points(table, similar)
-        self._weights = self.trust * flat * ~table.gaps[:, self._points]
+        self.points, flat = _pr_points(table, similar)
+        self._weights = self.trust * flat * ~table.gaps[:, self.points]
         self._total = _around(self._weights) + settings.unmoved_weight
         self.unknown = (settings.unmoved_weight / self._total) ** 2
 
     def through(self, baseline: Signal) -> Signal:
         """The baseline, slid until it runs through the PR segments on average."""
         table = self._table
-        under = [np.interp(self._points, table.at, curve) for curve in baseline]
-        above = table.x[:, self._points] - under
+        under = [np.interp(self.points, table.at, curve) for curve in baseline]
+        above = table.x[:, self.points] - under
         shifts = _around(self._weights * above) / self._total
         return baseline + [np.interp(table.at, table.beats, shift) for shift in shifts]

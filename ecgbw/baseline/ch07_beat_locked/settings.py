@@ -4,9 +4,11 @@ The model has no switches. To leave a part out, its constant is given a value at
 nothing.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from typing import Literal
+
+FIXED_CUTOFF = 2.0  # hertz: the cut-off without adaptation, unless `limit` is lower
 
 
 @dataclass(frozen=True)
@@ -53,10 +55,19 @@ WITHOUT: dict[Part, dict[str, float]] = {
     "zero": {"unmoved_weight": 1e9},
     "weights": {"residual_weight": 0},
     "unmatched beats": {"unmatched": 0},
-    "adaptation": {"slowest": 2.0, "fastest": 2.0},
+    "adaptation": {},
     "jumps": {"least_jump": 1e9},
     "fallback": {"silence": inf},
     "directions": {"leak": 0},
 }
 WITHOUT["distant kin"] = WITHOUT["distant beats"]
 WITHOUT["strangers"] = WITHOUT["unmatched beats"]
+
+
+def settings_for(limit: float, without: Part) -> Settings:
+    """The constants for the caller's `limit` and `without`."""
+    settings = Settings(fastest=limit, **WITHOUT[without])
+    if without == "adaptation":
+        fixed = min(FIXED_CUTOFF, limit)
+        return replace(settings, slowest=fixed, fastest=fixed)
+    return settings

@@ -20,14 +20,14 @@ import numpy as np
 
 from ...dsp import ramp, triangular_smoothing
 from ...recording import Signal
-from ._1_table import BeatTable
-from ._2_similar import TINY, SimilarBeats
-from ._3_zero import IsoelectricLevel
-from ._4_templates import mean_beats, shared_changes
-from ._5_solver import Solver
-from ._6_prior import NOISE_SPAN, Prior
-from ._9_leads import leak
-from ._settings import Settings
+from .table import BeatTable
+from .similar import TINY, SimilarBeats
+from .zero import IsoelectricLevel
+from .templates import mean_beats, shared_changes
+from .solver import Solver
+from .prior import NOISE_SPAN, Prior
+from .leads import leak
+from .settings import Settings
 
 # Where the learning starts.
 CUTOFFS = (0.9, 2.4)  # hertz: for the first guess, and for round 1, whose templates are better

@@ -5,8 +5,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...dsp import running_median
 from ...recording import Mask, Signal
-from ._1_table import BeatTable
-from ._settings import Settings
+from .table import BeatTable
+from .settings import Settings
 
 QRS_REACH = 0.1  # seconds: even a wide QRS complex lies this near its peak
 REACH = 24  # beats on either side that can count in a template
@@ -102,6 +102,7 @@ class SimilarBeats:
             found = similarity.sum(axis=2).ravel()[: len(rare)]
             self.count[rare] = np.maximum(self.nearby[rare], found)
             self._far = settings.far_weight * similarity
+        self.matched = self.count >= 1
 
     def sum(self, rows: Signal) -> Signal:
         """For each beat, the weighted sum of the rows of the beats that are similar to it."""

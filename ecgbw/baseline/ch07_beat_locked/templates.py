@@ -6,8 +6,8 @@ import numpy as np
 from scipy import ndimage
 
 from ...recording import Mask, Signal
-from ._2_similar import RARE, REACH, TINY, SimilarBeats
-from ._settings import Settings
+from .similar import RARE, REACH, TINY, SimilarBeats
+from .settings import Settings
 
 LASTING_BEATS = 1.5  # the standard deviation of the Gaussian window for a lasting change
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from ...dsp import ramp, running_median, triangular_smoothing
 from ...recording import Signal
-from ._1_table import SHARE, BeatTable
-from ._2_similar import NEIGHBOURS, QRS_REACH, TINY, SimilarBeats
-from ._settings import Settings
+from .table import SHARE, BeatTable
+from .similar import NEIGHBOURS, QRS_REACH, TINY, SimilarBeats
+from .settings import Settings
 
 # The method knows no unit, so sizes are measured against the RMS of the beats nearby.
 LEAST_NOISE = 0.1  # the least standard deviation of the noise, as a share of that RMS

@@ -5,9 +5,9 @@ from scipy import linalg
 
 from ...dsp import butterworth
 from ...recording import Mask, Signal
-from ._1_table import BeatTable
-from ._2_similar import QRS_REACH, TINY
-from ._settings import Settings
+from .table import BeatTable
+from .similar import QRS_REACH, TINY
+from .settings import Settings
 
 QUIET = 0.25  # of its power from QRS to T is what a heart has in the rest of its cycle
 RELATION = 0.01  # of the leads' size: a combination that stays below this is zero, but for rounding
@@ -60,7 +60,7 @@ def _projection(leads: Signal) -> Signal:
     return scale * (np.eye(len(leads)) - empty @ empty.T) / scale.T
 
 
-def keep_relations(baseline: Signal, x: Signal, missing: Mask) -> None:
+def keep_relations(baseline: Signal, x: Signal, missing: Mask, fs: float) -> Signal:
     """Change `baseline` as little as will let relations such as III = II - I survive."""
     patterns = [np.zeros(len(x), dtype=bool)]
     if missing.any():
@@ -75,3 +75,4 @@ def keep_relations(baseline: Signal, x: Signal, missing: Mask) -> None:
         here = np.ix_(present, (absent == missing.T).all(axis=1)) if missing.any() else ...
         mean = some.mean(axis=1, keepdims=True)
         baseline[here] = mean + _projection(some) @ (baseline[here] - mean)
+    return baseline
