@@ -55,14 +55,25 @@ class Parameter:
     choices: tuple[Any, ...] = ()
 
 
-def parameters_of(function: Callable[..., Any]) -> dict[str, Parameter]:
-    """Describe the parameters that follow ``x`` and ``fs``."""
+def _signature(function: Callable[..., Any]) -> list[inspect.Parameter]:
     # Our annotations are kept as text, so that Shift-Tab shows them as they are written.
     is_ours = str(getattr(function, "__module__", "")).startswith("ecgbw.")
-    signature = inspect.signature(function, eval_str=is_ours)
+    try:
+        # A reader's own decorator may add arguments, so we look behind `validated` alone.
+        found = inspect.signature(function, follow_wrapped=is_validated(function), eval_str=is_ours)
+    except ValueError:  # A compiled function may not say what it takes, so it may take anything.
+        return [inspect.Parameter("anything", inspect.Parameter.VAR_KEYWORD)]
+    return list(found.parameters.values())
+
+
+def parameters_of(function: Callable[..., Any]) -> dict[str, Parameter]:
+    """Describe the named parameters that follow ``x`` and ``fs``."""
     found = {}
-    for name, given in list(signature.parameters.items())[2:]:
-        hint = given.annotation
+    for place, given in enumerate(_signature(function)):
+        is_x_or_fs = place < 2 and given.kind is not given.KEYWORD_ONLY
+        if is_x_or_fs or given.kind in (given.VAR_POSITIONAL, given.VAR_KEYWORD):
+            continue
+        name, hint = given.name, given.annotation
         if get_origin(hint) is Annotated and isinstance(get_args(hint)[1], Range):
             kind, usual = get_args(hint)
             kinds = get_args(kind) or (kind,)
@@ -140,6 +151,8 @@ def check_parameters(
     """Refuse parameters that `function` does not have, or that this signal cannot bear."""
     known = parameters_of(function) if given else {}  # most calls give none
     for name, value in given.items():
+        if name not in known and any(p.kind is p.VAR_KEYWORD for p in _signature(function)):
+            continue  # A function with **keywords takes any name.
         parameter = look_up(name, known, f"{getattr(function, '__name__', 'method')} parameter")
         if parameter.choices and value not in parameter.choices:
             choices = ", ".join(map(repr, parameter.choices))

@@ -118,3 +118,11 @@ def test_accuracy_at_a_delay_of_one_second(physionet):
     rows = score_cases([({}, trial)], real_cases(), quiet=False)
     # A ratchet: today's scores, rounded up. Tighten it when the method gets better.
     assert (rows[["total", "shape", "st"]].mean() < [31, 30, 33]).all()
+
+
+def test_a_function_with_open_keywords_gets_its_own_arguments():
+    def by_name(x, fs, **options):
+        return ecgbw.baseline.highpass(x, fs, **options)
+
+    expected = through(Stream(FS, "highpass", cutoff=1.5), X)
+    assert np.allclose(through(Stream(FS, by_name, cutoff=1.5), X), expected)

@@ -1,5 +1,7 @@
 """The input rules, for every method in METHODS."""
 
+from functools import wraps
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -158,3 +160,37 @@ def test_a_plain_function_gets_the_rules_too():
 def test_a_bad_value_is_told_the_usual_ones():
     with pytest.raises(ValueError, match="positive number. Usual values are 0.05 to 2 Hz"):
         estimate_baseline(spoilt()[1], FS, "highpass", cutoff=-1)
+
+
+def test_a_function_with_open_keywords_gets_its_own_arguments():
+    def share(x, fs, *, sign: bool = False, **options):
+        return (-x if sign else x) * options["share"]
+
+    def passed_on(*arguments, **options):
+        return share(*arguments, **options)
+
+    def unnamed(*arguments, share):
+        return arguments[0] * share
+
+    @wraps(lambda x, fs: x)
+    def decorated(x, fs, **options):
+        return x * options["share"]
+
+    x = spoilt()[1]
+    for method in (share, passed_on, unnamed, decorated):
+        assert np.allclose(estimate_baseline(x, FS, method, share=0.5), (x + x.mean()) / 2)
+    with pytest.raises(ValueError, match="sign='no' is not a choice"):
+        estimate_baseline(x, FS, share, share=0.5, sign="no")
+
+
+def test_a_function_that_does_not_say_what_it_takes_gets_its_arguments():
+    class Compiled:
+        @property
+        def __signature__(self):
+            raise ValueError("no signature found")
+
+        def __call__(self, x, fs, share):
+            return x * share
+
+    x = spoilt()[1]
+    assert np.allclose(estimate_baseline(x, FS, Compiled(), share=1), x)
