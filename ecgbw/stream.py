@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .baseline import METHODS, estimate_baseline
+from .baseline import METHODS, _unpacked, estimate_baseline
 from .dsp import ramp
 from .recording import Signal
 from .validation import (
@@ -18,7 +19,6 @@ from .validation import (
     check_parameters,
     collect_findings,
     is_number,
-    look_up,
     parameters_of,
     report_finding,
 )
@@ -73,15 +73,15 @@ class Stream:
         self, fs: float, method: str | Method = "beat_locked", delay: float = 1.0, **parameters: Any
     ) -> None:
         self._fs = check_fs(fs)
-        self._method = method if callable(method) else look_up(method, METHODS, "method")
+        function, parameters = _unpacked(method, parameters)
         if not is_number(delay) or not 0 <= delay <= LONGEST_DELAY:
             raise ValueError(
                 f"delay={delay!r} is no usable delay. Give 0 to 60 seconds, such as 1."
             )
-        check_parameters(self._method, parameters, self._fs, MEMORY)
-        self._parameters = parameters
+        check_parameters(function, parameters, self._fs, MEMORY)
+        self._method = partial(function, **parameters)
         # A window that is longer than usual is refused on a signal that is shorter than itself.
-        usual = {name: p.range for name, p in parameters_of(self._method).items() if p.range}
+        usual = {name: p.range for name, p in parameters_of(function).items() if p.range}
         windows = [
             value
             for name, value in parameters.items()
@@ -89,7 +89,7 @@ class Stream:
         ]
         self._fewest = max([MIN_SECONDS, *windows]) * fs
         self._lag = round(delay * fs)
-        hop = SLOW_HOP if self._method is METHODS["emd"] else HOP
+        hop = SLOW_HOP if function is METHODS["emd"] else HOP
         self._hop = round(max(hop, delay / HOPS_IN_DELAY) * fs)
         self.delay = self._lag / fs
         self._start_over()
@@ -179,7 +179,7 @@ class Stream:
 
     def _run(self, x: Signal) -> Signal:
         with collect_findings() as findings:
-            baseline = estimate_baseline(x, self._fs, self._method, **self._parameters)
+            baseline = estimate_baseline(x, self._fs, self._method)
         for finding in findings:  # once of each kind, and not four times a second
             if type(finding) not in self._warned and len(x) >= SETTLED * self._fs:
                 self._warned.add(type(finding))

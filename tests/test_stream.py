@@ -126,3 +126,26 @@ def test_a_function_with_open_keywords_gets_its_own_arguments():
 
     expected = through(Stream(FS, "highpass", cutoff=1.5), X)
     assert np.allclose(through(Stream(FS, by_name, cutoff=1.5), X), expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters"),
+    [("beat_locked", {"joint": True}), ("emd", {"sifts": 2}), ("moving_average", {"window": 5.0})],
+)
+def test_a_partial_equals_its_keywords(name, parameters):
+    x = np.column_stack([X, X[::-1]])[: 6 * FS]
+    expected = through(Stream(FS, name, **parameters), x)
+    method = partial(ecgbw.METHODS[name], **parameters)
+    assert np.array_equal(through(Stream(FS, method), x), expected)
+
+
+def test_a_partials_keywords_are_checked_before_any_signal_arrives():
+    with pytest.raises(ValueError, match="Nyquist"):
+        Stream(FS, partial(ecgbw.baseline.highpass, cutoff=200))
+    with pytest.raises(ValueError, match="Did you mean 'joint'"):
+        Stream(FS, partial(ecgbw.baseline.beat_locked, jiont=True))
+
+
+def test_a_partial_may_have_a_keyword_named_method():
+    method = partial(estimate_baseline, method="median")
+    assert np.allclose(through(Stream(FS, method), X), through(Stream(FS, "median"), X))

@@ -7,6 +7,7 @@ lists them all, and `estimate_baseline` and `remove_baseline` call one by its na
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,16 @@ METHODS: dict[str, Method] = {
     "som": som,
     "beat_locked": beat_locked,
 }
+
+
+def _unpacked(method: str | Method, parameters: dict[str, Any]) -> tuple[Method, dict[str, Any]]:
+    """The function that `method` stands for, and all the parameters that it is to get."""
+    # A partial hides its function, which may need all the leads at once. So we take it apart.
+    # One that holds positional arguments moves x and fs along, and has to be called as it is.
+    while isinstance(method, partial) and not method.args:
+        parameters = method.keywords | parameters
+        method = method.func
+    return method if callable(method) else look_up(method, METHODS, "method"), parameters
 
 
 def estimate_baseline(
@@ -87,7 +98,7 @@ def estimate_baseline(
     >>> ecgbw.estimate_baseline(record.signal, record.fs, bell).shape
     (3600,)
     """
-    function = method if callable(method) else look_up(method, METHODS, "method")
+    function, parameters = _unpacked(method, parameters)
     if not is_validated(function):
         function = validated(function)
     return function(x, fs, **parameters)

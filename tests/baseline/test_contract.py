@@ -1,6 +1,6 @@
 """The input rules, for every method in METHODS."""
 
-from functools import wraps
+from functools import partial, wraps
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ import pytest
 
 import ecgbw
 from ecgbw import estimate_baseline, remove_baseline, simulate
+from ecgbw.baseline import beat_locked, highpass
 from ecgbw.metrics import rms_error, shape_error
 from ecgbw.validation import parameters_of
 
@@ -136,6 +137,9 @@ def test_bad_input_names_its_cause(name, x, fs, message):
         ({"method": "highpass", "order": 2.5}, "whole number"),
         ({"method": "highpass", "zero_phase": "no"}, "not a choice"),
         ({"method": "moving_average", "window": 360}, "seconds, not samples"),
+        ({"method": partial(highpass, cutof=1)}, "highpass parameter.*Did you mean 'cutoff'"),
+        ({"method": partial(highpass, order=2), "cutof": 1}, "highpass parameter 'cutof'"),
+        ({"method": partial(lambda x, fs, share: x, shar=1)}, "Did you mean 'share'"),
         ({"method": lambda x, fs: x[1:]}, "one value per sample"),
     ],
 )
@@ -194,3 +198,23 @@ def test_a_function_that_does_not_say_what_it_takes_gets_its_arguments():
 
     x = spoilt()[1]
     assert np.allclose(estimate_baseline(x, FS, Compiled(), share=1), x)
+
+
+@pytest.mark.parametrize("call", [estimate_baseline, remove_baseline])
+def test_a_partial_equals_its_keywords(call):
+    x = np.column_stack([spoilt(seed=seed)[1] for seed in (0, 1)])
+    jointly = partial(beat_locked, joint=True, limit=2)
+    jointly.__name__ = "jointly"  # Python merges nested partials unless one has attributes.
+    expected = call(x, FS, joint=True, limit=2)
+    assert not np.allclose(expected, call(x, FS, limit=2))
+    assert np.array_equal(call(x, FS, jointly), expected)
+
+    expected = call(x, FS, joint=True, limit=3)
+    assert np.array_equal(call(x, FS, partial(jointly, limit=3)), expected)
+    assert np.array_equal(call(x, FS, partial(jointly, limit=4), limit=3), expected)
+
+
+def test_a_partial_may_hold_a_functions_first_argument():
+    x = spoilt()[1]
+    method = partial(lambda share, x, fs, gain: share * gain * x, 0.5, gain=2)
+    assert np.allclose(estimate_baseline(x, FS, method), x)
