@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import os
 import warnings
 from collections.abc import Callable, Generator, Iterable, Mapping
@@ -10,8 +11,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
-from ..io import _write
+from ..baseline import METHODS
+from ..io import _write, load
 from ..io._open import files_of
+from ..validation import look_up, parameters_of
 from . import _provenance, _report
 from ._correct import Options, correct
 from ._jobs import AN_OUTPUT, LIKE_AN_OUTPUT, Job, Outcome, Plan, Source, absolute, plan
@@ -106,6 +109,16 @@ def run(
     return [outcomes[job] for job in jobs]
 
 
+def _check_names(reading: Mapping[str, Any], method: str) -> None:
+    """Refuse a name that `load` does not take. It may be a slip for one of `clean`'s own."""
+    both = inspect.signature(clean).parameters | inspect.signature(load).parameters
+    known = {name: given for name, given in both.items() if given.kind is given.KEYWORD_ONLY}
+    for name, value in reading.items():
+        if name not in known and name in parameters_of(METHODS[method]):
+            raise ValueError(f"{name} belongs to {method}. Give parameters={ {name: value} }.")
+        look_up(name, known, "argument")
+
+
 def clean(
     sources: Source | Iterable[Source],
     output: Source,
@@ -163,6 +176,11 @@ def clean(
     list of Outcome
         One for each distinct source, with its `source`, `output`, `error`, `notes` and `skipped`.
 
+    Raises
+    ------
+    ValueError
+        For an unknown argument, method or parameter, before any source is read.
+
     Warns
     -----
     UserWarning
@@ -178,6 +196,7 @@ def clean(
     """
     reading["lead"] = lead
     options = Options(method, parameters or {}, heart_rate, plot, overwrite, skip_done, reading)
+    _check_names(reading, method)
     given = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
     names = [os.fspath(name) for name in given]
     planned = plan(names, output, format)

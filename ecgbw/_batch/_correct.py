@@ -13,7 +13,7 @@ from ..baseline import METHODS, estimate_baseline, fit_baseline
 from ..io import _write, load
 from ..qrs import detect_qrs
 from ..recording import Recording, Signal, summary
-from ..validation import collect_findings, look_up, parameters_of
+from ..validation import check_parameters, collect_findings, look_up, parameters_of
 from . import _provenance
 from ._findings import Measures, about_baseline, about_beats, about_leads, are_simultaneous
 from ._jobs import Job, Outcome
@@ -37,7 +37,8 @@ class Options:
     reading: dict[str, Any]  # for `load`
 
     def __post_init__(self) -> None:
-        look_up(self.method, METHODS, "method")
+        # What no recording could bear is refused here, before the first one is read.
+        check_parameters(look_up(self.method, METHODS, "method"), self.parameters, np.inf, np.inf)
         if self.overwrite and self.skip_done:
             raise ValueError(
                 "overwrite and skip_done (--skip-done) contradict each other. Give one."

@@ -477,3 +477,27 @@ def test_a_burst_of_dropouts_does_not_swell_an_edf(tmp_path, second):
     with pyedflib.EdfReader(str(tmp_path / "a.edf")) as file:
         onsets = file.readAnnotations()[0]
     np.testing.assert_array_equal(np.round(360 * onsets), np.flatnonzero(np.isnan(x)))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"overwite": True}, "Unknown argument 'overwite'. Did you mean 'overwrite'"),
+        ({"duraton": 3}, "Did you mean 'duration'"),
+        ({"source": "sample"}, "Unknown argument 'source'"),
+        ({"joint": False}, r"Give parameters=\{'joint': False\}"),
+        ({"parameters": {"jiont": False}}, "Did you mean 'joint'"),
+        ({"method": "highpass", "parameters": {"cutoff": -1}}, "positive number"),
+    ],
+)
+def test_a_wrong_argument_is_refused_before_any_file_is_tried(raw, tmp_path, arguments, message):
+    with pytest.raises(ValueError, match=message):
+        ecgbw.clean([raw, "sample"], tmp_path / "out", report=tmp_path / "r.csv", **arguments)
+    assert os.listdir(tmp_path) == [raw.name]
+
+
+def test_a_parameter_that_one_file_cannot_bear_fails_only_that_file(raw, tmp_path):
+    ecgbw.save(two_leads(fs=100), tmp_path / "slow.csv")
+    options = {"method": "highpass", "parameters": {"cutoff": 60}}
+    slow, usual = ecgbw.clean([tmp_path / "slow.csv", raw], tmp_path / "out", **options)
+    assert "Nyquist" in slow.error and usual.error is None
