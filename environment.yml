@@ -13,7 +13,6 @@ dependencies:
   - pandas>=2.2.3
   - pillow>=10.1
   - platformdirs>=4.0
-  - pooch>=1.8
   - pywavelets>=1.8
   - requests>=2.32.3
   - scipy>=1.14.1

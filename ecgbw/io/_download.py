@@ -3,8 +3,10 @@
 import hashlib
 import os
 import re
+import shutil
 import tempfile
 import time
+import uuid
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -57,7 +59,7 @@ def matches(path: Path, digest: str | None) -> bool:
 
 
 def share(files: Iterable[Path]) -> None:
-    """Give files the permissions of any new file. pooch keeps its downloads to their owner."""
+    """Give files the permissions of any new file. Earlier releases kept them to their owner."""
     with tempfile.TemporaryDirectory() as scratch:
         probe = Path(scratch, "probe")
         probe.touch()  # asking for the umask would change it, under other threads' feet
@@ -74,6 +76,18 @@ def retrieve(
     """Download one file, unless `place` or `at_hand` has it. It appears only once it is whole."""
     from . import _http  # its libraries are slow to import, and most runs download nothing
 
-    _http.fetch(f"{url_of(home)}/", file, digest, place, at_hand)
-    share([place / file])
-    return place / file
+    path = place / file
+    if path.is_file() and matches(path, digest):
+        share([path])
+        return path
+    path.parent.mkdir(parents=True, exist_ok=True)
+    # Another process may be fetching the same file, so each writes under a name of its own.
+    part = path.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        if at_hand and (at_hand / file).is_file():  # It was checked when it was downloaded.
+            shutil.copyfile(at_hand / file, part)
+        else:
+            _http.fetch(f"{url_of(home)}/{file}", part, lambda copy: matches(copy, digest))
+        return part.replace(path)
+    finally:
+        part.unlink(missing_ok=True)

@@ -1,15 +1,12 @@
 """The transfer itself: its waits, its repeats, and what to say when it fails."""
 
-import logging
-import shutil
+import time
+from collections.abc import Callable
 from pathlib import Path
 
-import pooch
 import requests
 import urllib3
 from tqdm import tqdm
-
-from ._download import LISTING
 
 TIMEOUT = 15.0  # seconds of silence before an attempt is given up
 ATTEMPTS = 3  # at a file that arrives cut or damaged, or not at all
@@ -28,14 +25,14 @@ class _Retry(urllib3.Retry):
         return min(super().parse_retry_after(retry_after), LONGEST_WAIT)
 
 
-def _transfer(url: str, output: str) -> None:
+def _transfer(url: str, output: Path) -> None:
     """One attempt. It waits for a busy server, and raises a plain OSError if it is refused."""
     waits = _Retry(
         status=WAITS,
         status_forcelist=[429],
         backoff_factor=BACKOFF,
         raise_on_status=False,
-        connect=0,  # pooch repeats a broken transfer, since only it sees the checksum
+        connect=0,  # `fetch` repeats a broken transfer, since only it sees the checksum.
         read=False,
         other=0,
     )
@@ -45,7 +42,7 @@ def _transfer(url: str, output: str) -> None:
         response = session.get(url, stream=True, timeout=TIMEOUT)
         if not response.ok:
             status = response.status_code
-            kind = requests.HTTPError if status >= 500 else OSError  # pooch repeats only the first
+            kind = requests.HTTPError if status >= 500 else OSError
             raise kind(f"the server answered HTTP {status}. {_REMEDIES.get(status, _AGAIN)}")
         size = int(response.headers.get("Content-Length", 0))
         with tqdm.wrapattr(file, "write", size, disable=not url.endswith(".dat")) as counted:
@@ -67,23 +64,22 @@ def _explain(error: Exception) -> str:
         return f"the connection was cut. {_AGAIN}"
     if isinstance(error, requests.RequestException) and not isinstance(error, requests.HTTPError):
         return f"no connection could be made. {_AGAIN}"
-    if isinstance(error, ValueError):
-        return f"the checksum differs from the one in {LISTING}. {_AGAIN}"
     return str(error)
 
 
-def fetch(base: str, file: str, digest: str | None, place: Path, at_hand: Path | None) -> None:
-    """Put `file` into `place`, from `at_hand` or else from the address `base`."""
-
-    def downloader(url: str, output: str, _store: pooch.Pooch) -> None:
-        if at_hand and (at_hand / file).is_file():
-            shutil.copyfile(at_hand / file, output)
-        else:
+def fetch(url: str, output: Path, is_whole: Callable[[Path], bool]) -> None:
+    """Write what is at `url` to `output`. Try again if the transfer breaks or is damaged."""
+    for attempt in range(ATTEMPTS):
+        if attempt:
+            time.sleep(attempt)  # We wait a second longer after each failure.
+        try:
             _transfer(url, output)
-
-    pooch.get_logger().setLevel(logging.WARNING)
-    store = pooch.Pooch(place, base, {file: digest}, retry_if_failed=ATTEMPTS - 1)
-    try:
-        store.fetch(file, downloader=downloader)
-    except (OSError, ValueError) as error:
-        raise OSError(f"at {store.get_url(file)}, {_explain(error)}") from None
+        except (OSError, ValueError) as error:
+            cause = _explain(error)
+            if not isinstance(error, requests.RequestException):
+                break  # A refusal or a full disk would only happen again.
+        else:
+            if is_whole(output):
+                return
+            cause = f"the checksum differs from the one that the database lists. {_AGAIN}"
+    raise OSError(f"at {url}, {cause}")

@@ -2,6 +2,8 @@
 
 import hashlib
 import os
+import subprocess
+import sys
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -252,3 +254,29 @@ def test_a_certificate_error_is_named(mirror, monkeypatch):
     monkeypatch.setattr(requests.Session, "get", untrusted)
     with pytest.raises(RecordUnavailable, match="certificate.*REQUESTS_CA_BUNDLE"):
         ecgbw.load("mitdb/100")
+
+
+def test_a_download_needs_no_pooch(mirror):
+    trial = "import sys; sys.modules['pooch'] = None; import ecgbw; ecgbw.load('mitdb/100')"
+    subprocess.run([sys.executable, "-c", trial], check=True)
+    assert files_in(mirror.data) == ["100.atr", "100.dat", "100.hea"]
+
+
+def test_only_a_fault_that_may_pass_is_tried_again(mirror):
+    mirror.faults["100.dat"] = ["busy", "corrupt"]
+    del mirror.files["100.atr"]
+    with pytest.raises(RecordUnavailable, match="100.atr, the server answered HTTP 404"):
+        ecgbw.load("mitdb/100")
+    assert (mirror.asked.count("100.dat"), mirror.asked.count("100.atr")) == (3, 1)
+    assert mirror.waits == [1, 2] and files_in(mirror.data) == ["100.dat"]
+
+
+def test_an_interrupted_download_leaves_no_file(mirror, monkeypatch):
+    def interrupted(url, output):
+        Path(output).write_bytes(b"half")
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(_http, "_transfer", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        _download.retrieve(mirror.home, "100.dat", None, mirror.data)
+    assert files_in(mirror.data) == []
