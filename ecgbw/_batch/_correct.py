@@ -87,13 +87,19 @@ def _corrected(
     return corrected, std if options.plot else None, notes, measures
 
 
-def _picture(raw: Recording, corrected: Recording, std: Signal | None, method: str) -> Any:
-    from ..show._sheet import fits_a_sheet, sheet
-    from ..show._traces import before_and_after
+def _draw(
+    raw: Recording, corrected: Recording, std: Signal | None, method: str, path: Path
+) -> None:
+    from .._drawing._sheet import fits_a_sheet, sheet
+    from .._drawing._style import borrowed_style
+    from .._drawing._traces import before_and_after
 
-    if fits_a_sheet(corrected):
-        return sheet(corrected, f"{Path(raw.source).name}, corrected by {method}", std=std)
-    return before_and_after(raw, corrected, std, method)
+    with borrowed_style():
+        if fits_a_sheet(corrected):
+            picture = sheet(corrected, f"{Path(raw.source).name}, corrected by {method}", std=std)
+        else:
+            picture = before_and_after(raw, corrected, std, method)
+        picture.savefig(path)  # Matplotlib reads some settings only now.
 
 
 def _done(job: Job, paths: list[Path], origin: _provenance.Origin) -> Outcome | None:
@@ -129,7 +135,7 @@ def correct(job: Job, options: Options) -> Outcome:
     with _write.staged([*map(_provenance.beside, paths), *paths]) as scratch:
         notes += _write.write(corrected, scratch / job.target.name)
         if options.plot:
-            _picture(raw, corrected, std, options.method).savefig(scratch / paths[0].name)
+            _draw(raw, corrected, std, options.method, scratch / paths[0].name)
         for path in paths:
             _provenance.write(scratch / path.name, origin, notes, measures)
         # A long recording gives other programs time to put a file there.

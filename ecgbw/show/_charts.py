@@ -10,8 +10,8 @@ import pandas as pd
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from scipy import signal
 
+from .._drawing._style import CYCLE, Picture, colour, figure, known_colour
 from ..recording import Signal
-from ._style import CYCLE, Picture, colour, figure, known_colour
 
 
 def _plain_logs(ax: Any, log: str, limits: Mapping[str, Any]) -> None:

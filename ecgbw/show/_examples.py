@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -104,12 +103,3 @@ def examples(
         "with a network."
     )
     return [_simulation(duration, fs, seed) for seed in range(len(starts) * len(leads))]
-
-
-def name_of(record: Recording) -> str:
-    """What a figure's title should call a recording."""
-    if record.source == "simulation":
-        return "Simulated ECG"
-    source = "Sample (MIT-BIH 208)" if record.source == "sample" else record.source
-    source = Path(source).name if Path(source).is_absolute() else source
-    return f"{source}, lead {record.lead}" if isinstance(record.lead, str) else source

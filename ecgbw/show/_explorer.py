@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from .. import metrics, simulate
+from .._drawing._style import Picture, name_of
+from .._drawing._traces import correction, plot
 from ..baseline import estimate_baseline
 from ..io import load
 from ..recording import Recording
-from ._examples import available, name_of
+from ._examples import available
 from ._live import Live, choice, slider
 from ._methods import MethodControls, estimate
-from ._style import Picture
 from ._text import say
-from ._traces import correction, plot
 
 STRIP, MARGIN = 10, 5  # seconds shown, and seconds more that the method sees on either side
 RECORDS = ("sample", "simulation", "mitdb/101", "mitdb/108", "mitdb/203", "ludb/10")

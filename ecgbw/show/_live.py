@@ -9,8 +9,8 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ._stage import Stage
-from ._style import DPI, RED, WIDTH, Picture
+from .._drawing._stage import Stage
+from .._drawing._style import DPI, RED, WIDTH, Picture
 
 Draw = Callable[..., Picture | tuple[Picture, str]]
 

@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import edfio
 import joblib
+import matplotlib
 import numpy as np
 import pandas as pd
 import pydicom.examples
@@ -501,3 +502,60 @@ def test_a_parameter_that_one_file_cannot_bear_fails_only_that_file(raw, tmp_pat
     options = {"method": "highpass", "parameters": {"cutoff": 60}}
     slow, usual = ecgbw.clean([tmp_path / "slow.csv", raw], tmp_path / "out", **options)
     assert "Nyquist" in slow.error and usual.error is None
+
+
+STYLE_TRIAL = """
+import sys, joblib, matplotlib, ecgbw
+from matplotlib.figure import Figure
+
+def settings():
+    return dict(matplotlib.rcParams.copy().items())
+
+def watched(picture, path):
+    sizes.append(matplotlib.rcParams["font.size"])
+    save(picture, path)
+    sizes.append(matplotlib.rcParams["font.size"])
+
+matplotlib.rcParams["font.size"] = 20
+before, sizes, save, Figure.savefig = settings(), [], Figure.savefig, watched
+with joblib.parallel_config("threading", n_jobs=3):
+    outcomes = ecgbw.clean("in", "out", method="median", plot=True)
+assert [outcome.error for outcome in outcomes] == [None] * 3
+assert settings() == before and sizes == [9.5] * 6
+exec(sys.argv[1])
+assert matplotlib.rcParams["font.size"] == 9.5
+"""
+
+
+@pytest.mark.parametrize("later", ["import ecgbw.show", "from ecgbw import show"])
+def test_a_picture_is_in_the_books_style_and_leaves_the_callers_alone(tmp_path, later):
+    for name in "abc":
+        ecgbw.save(two_leads(), tmp_path / "in" / f"{name}.csv")
+    subprocess.run([sys.executable, "-c", STYLE_TRIAL, later], cwd=tmp_path, check=True)
+
+
+def test_a_picture_that_fails_leaves_the_callers_style_alone(raw, tmp_path, monkeypatch):
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda picture, path: 1 / 0)
+    with matplotlib.rc_context({"font.size": 20}):
+        (outcome,) = ecgbw.clean([raw], tmp_path / "out", plot=True)
+        assert "ZeroDivisionError" in outcome.error and matplotlib.rcParams["font.size"] == 20
+
+
+def test_importing_show_while_another_thread_draws_still_sets_the_style(raw, tmp_path):
+    trial = """
+import threading, matplotlib, ecgbw
+from matplotlib.figure import Figure
+
+importer = threading.Thread(target=__import__, args=["ecgbw.show"])
+
+def slowly(picture, path):
+    importer.start()
+    importer.join(3)
+    path.touch()
+
+Figure.savefig = slowly
+ecgbw.clean("raw.csv", "out.csv", method="median", plot=True)
+importer.join()
+assert matplotlib.rcParams["font.size"] == 9.5
+"""
+    subprocess.run([sys.executable, "-c", trial], cwd=tmp_path, check=True)

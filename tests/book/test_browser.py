@@ -9,8 +9,8 @@ from playwright.sync_api import expect
 
 import ecgbw
 from ecgbw import simulate
-from ecgbw.show._strip import INNER, LEFT
-from ecgbw.show._style import WIDTH
+from ecgbw._drawing._strip import INNER, LEFT
+from ecgbw._drawing._style import WIDTH
 from tools import lab
 
 pytestmark = [

@@ -17,8 +17,8 @@ from pydicom.sr.codedict import codes
 
 import ecgbw
 from ecgbw import simulate
+from ecgbw._drawing._sheet import fits_a_sheet
 from ecgbw.recording import TWELVE_LEADS
-from ecgbw.show._sheet import fits_a_sheet
 
 FS = 250
 X = np.round(simulate.ecg(4, FS).signal, 3)

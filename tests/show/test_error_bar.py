@@ -9,11 +9,11 @@ from matplotlib.collections import PolyCollection
 import ecgbw
 from ecgbw import Recording, show, simulate
 from ecgbw._batch import _correct
+from ecgbw._drawing._style import Picture
 from ecgbw.qrs import ch10_rhythm
 from ecgbw.show import _methods
 from ecgbw.show._examples import _twelve_leads
 from ecgbw.show._live import value_of
-from ecgbw.show._style import Picture
 from ecgbw.show._workbench import _study
 from ecgbw.show._workbench._overview import overview
 

@@ -11,7 +11,7 @@ import pytest
 from PIL import Image
 
 from ecgbw import show, simulate
-from ecgbw.show import _stage
+from ecgbw._drawing import _stage
 
 HEART = simulate.ecg(20, 250)
 X, FS = HEART.signal, HEART.fs

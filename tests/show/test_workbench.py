@@ -11,8 +11,8 @@ import wfdb
 
 import ecgbw
 from ecgbw import show, simulate
-from ecgbw.show._strip import INNER, LEFT, RULES, at_depth
-from ecgbw.show._style import WIDTH
+from ecgbw._drawing._strip import INNER, LEFT, RULES, at_depth
+from ecgbw._drawing._style import WIDTH
 from ecgbw.show._workbench import _download, _study, _upload, _view, _words
 from ecgbw.show._workbench._overview import overview
 

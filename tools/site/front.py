@@ -3,8 +3,8 @@
 import numpy as np
 
 import ecgbw
+from ecgbw._drawing._style import BLUE, INK, RED
 from ecgbw.recording import Signal
-from ecgbw.show._style import BLUE, INK, RED
 
 from . import HERE
 

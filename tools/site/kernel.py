@@ -14,7 +14,7 @@ import ipywidgets as widgets
 import numpy as np
 from PIL import Image
 
-from ecgbw.show import _style
+from ecgbw._drawing import _style
 from ecgbw.show._live import Live, _holder, value_of
 
 from .describe import describe

@@ -12,10 +12,22 @@ import pandas as pd
 import traitlets
 from PIL import Image, ImageDraw
 
+from ..._drawing._strip import (
+    BAND,
+    BOTTOM,
+    GAP,
+    INNER,
+    LEFT,
+    TOP,
+    Line,
+    Row,
+    Span,
+    Strip,
+    picture_of,
+)
+from ..._drawing._style import DPI, INK, WIDTH, Picture, as_png, colour
 from ...dsp import block_means
 from ...recording import Signal
-from .._strip import BAND, BOTTOM, GAP, INNER, LEFT, TOP, Line, Row, Span, Strip, picture_of
-from .._style import DPI, INK, WIDTH, Picture, as_png, colour
 from ._study import Study
 from ._trust import LARGE_STD, LONG_PAUSE, MISSING, NO_BEATS, UNSURE
 

@@ -9,11 +9,11 @@ import ipywidgets as widgets
 import numpy as np
 from PIL import Image
 
+from ..._drawing._style import Picture, as_png
 from ...baseline import METHODS
 from ...io._channel import Reading
 from .._live import Live, alarm, button, choice, slider, value_of
 from .._methods import MethodControls
-from .._style import Picture, as_png
 from ._code import code_for
 from ._opener import Opener
 from ._overview import Overview, overview

@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._examples import name_of
-from .._stage import picture_for_stage
-from .._strip import GAP, INNER, LEFT, SECONDS_TO_A_MILLIVOLT, Row, Span, Strip
-from .._style import Picture
-from .._traces import Panel, correction, error_bar, lines_of
+from ..._drawing._stage import picture_for_stage
+from ..._drawing._strip import GAP, INNER, LEFT, SECONDS_TO_A_MILLIVOLT, Row, Span, Strip
+from ..._drawing._style import Picture, name_of
+from ..._drawing._traces import Panel, correction, error_bar, lines_of
 from ._study import Recipe, Study
 
 BEFORE_R = 0.35  # of the usual interval: room for the P wave

@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import io
 import re
+import threading
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
+
+from ..recording import Recording
 
 WIDTH = 8.4  # inches: fits a laptop's notebook column without scaling
 DPI = 100
@@ -44,21 +50,39 @@ _COLOURS = {
 }
 CYCLE = [INK, BLUE, RED, "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
 
-matplotlib.rcParams.update(
-    {
-        "axes.prop_cycle": f"cycler(color={CYCLE})",
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.titlelocation": "left",
-        "axes.titlesize": 10,
-        "axes.ymargin": 0.08,
-        "axes.formatter.useoffset": False,
-        "font.size": 9.5,
-        "legend.frameon": False,
-        "legend.fontsize": 9,
-        "lines.linewidth": 1.2,
-    }
-)
+STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": f"cycler(color={CYCLE})",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "axes.ymargin": 0.08,
+    "axes.formatter.useoffset": False,
+    "font.size": 9.5,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "lines.linewidth": 1.2,
+}
+# Matplotlib has one set of settings for all threads, so they take turns to change it.
+_turn = threading.RLock()
+
+
+def _set_style() -> None:
+    """Draw every figure in the book's style from now on."""
+    with _turn:
+        matplotlib.rcParams.update(STYLE)
+
+
+@contextmanager
+def borrowed_style() -> Iterator[None]:
+    """Draw in the book's style for a while, and then put back the settings that it replaced."""
+    with _turn:
+        before = {name: matplotlib.rcParams[name] for name in STYLE}
+        try:
+            _set_style()
+            yield
+        finally:
+            matplotlib.rcParams.update(before)
 
 
 def known_colour(label: str) -> str | None:
@@ -88,6 +112,15 @@ def as_png(pixels: Image.Image) -> bytes:
 
 def png_of(canvas: FigureCanvasAgg) -> bytes:
     return as_png(Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba()))
+
+
+def name_of(record: Recording) -> str:
+    """What a figure's title should call a recording."""
+    if record.source == "simulation":
+        return "Simulated ECG"
+    source = "Sample (MIT-BIH 208)" if record.source == "sample" else record.source
+    source = Path(source).name if Path(source).is_absolute() else source
+    return f"{source}, lead {record.lead}" if isinstance(record.lead, str) else source
 
 
 def blank(title: str, height: float, into: Picture | None = None, **options: Any) -> Picture:

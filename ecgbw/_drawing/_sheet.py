@@ -6,9 +6,8 @@ import numpy as np
 
 from ..recording import TWELVE_LEADS, Recording, Signal, standard_columns
 from ..validation import is_number
-from ._examples import name_of
 from ._strip import BAND, SECONDS_TO_A_MILLIVOLT, ecg_paper
-from ._style import BLUE, INK, WIDTH, Picture, blank
+from ._style import BLUE, INK, WIDTH, Picture, blank, name_of
 
 SECONDS = 10.0  # on one sheet
 ROWS, COLUMNS = 3, 4
