@@ -1,4 +1,4 @@
-"""Step 8: find an electrode's jumps, so that they can be taken out before the beats are sought.
+"""Find an electrode's jumps, so that they can be taken out before the beats are sought.
 
 A wide or paced beat also has a steep edge, and a new level after it. So a jump must pass two
 tests. Its level lasts; and when a like stretch of the ECG is subtracted, a clean step is left.

@@ -1,22 +1,39 @@
-"""Step 9 (chapter 09): what several leads of one heart know about each other."""
+"""What several leads of one heart know about each other (chapter 09)."""
 
 import numpy as np
 from scipy import linalg
 
-from ...dsp import butterworth
+from ...dsp import butterworth, interpolated, triangular_smoothing
 from ...recording import Mask, Signal
-from .table import BeatTable
-from .similar import QRS_REACH, TINY
+from ...validation import MIN_SECONDS
 from .settings import Settings
+from .similar import QRS_REACH, TINY
+from .table import BeatTable
 
-QUIET = 0.25  # of its power from QRS to T is what a heart has in the rest of its cycle
-RELATION = 0.01  # of the leads' size: a combination that stays below this is zero, but for rounding
+# Between its T wave and its next QRS complex, a heart has this share of its power within them.
+QUIET = 0.25
+# What is this many times its usual size is an artefact, such as an electrode that has come off. It
+# must not decide how the leads are related. Needed by: test_worst_cases.py.
+OUTLIER = 10
+
+# A combination of leads that stays below this share of their size is zero, but for rounding.
+RELATION = 0.01
+# Such relations are sought in windows of about so many seconds, on about so many of the samples.
+WINDOW = 10.0
+SOME_SAMPLES = 500
+# A lead's usual size is the median of its standard deviations in so many pieces of a window.
+PIECES = 7
 
 
 def _covariance(rows: Signal, count: float) -> Signal:
     """How the leads move together. The diagonal is raised, since some leads are sums of others."""
     products = rows @ rows.T / count
     return products + np.diag(TINY * np.diag(products) + np.finfo(float).tiny ** 0.5)
+
+
+def _is_usual(sizes: Signal) -> Mask:
+    """For each column of leads × sizes: whether no lead is far larger there than it mostly is."""
+    return np.all(sizes <= OUTLIER * np.median(sizes, axis=1, keepdims=True), axis=0)
 
 
 def leak(templates: Signal, table: BeatTable, baseline: Signal, settings: Settings) -> Signal:
@@ -30,11 +47,12 @@ def leak(templates: Signal, table: BeatTable, baseline: Signal, settings: Settin
     cutoff = float(round(1 / interval, 2))  # rounded, so that filters can be used again
     # Wander at the heart's rate, or above, can pass for part of a beat.
     even = np.linspace(table.at[0], table.at[-1], len(table.at))
-    curves = np.array([np.interp(even, table.at, curve) for curve in baseline])
-    quick = butterworth(curves, table.rate, cutoff, order=2)
+    quick = butterworth(interpolated(baseline, table.at, even), table.rate, cutoff, order=2)
+    quick = quick * _is_usual(triangular_smoothing(abs(quick), interval, table.rate))
     wander = _covariance(quick * settings.leak**0.5, quick.shape[1] * len(table.beats))
+    own = own * _is_usual(abs(templates).max(axis=2))[:, None]
     owned = templates * own
-    heart = _covariance(owned.reshape(len(own), -1), own.max(axis=0).sum())
+    heart = _covariance(owned.reshape(len(own), -1), own.max(axis=0).sum() + TINY)
     ratios, directions = linalg.eigh(heart, wander)
     mean_beat = directions.T @ (owned.sum(axis=1) / (own.sum(axis=1) + TINY))
 
@@ -44,35 +62,60 @@ def leak(templates: Signal, table: BeatTable, baseline: Signal, settings: Settin
     waves = np.array([np.cos(angle) - np.cos(at_pr), np.sin(angle) - np.sin(at_pr)])
     active = (since > -QRS_REACH) & (since < settings.t_end * np.sqrt(interval))
     seen = own.mean(axis=(0, 1))
-    weighted = waves * seen / seen.sum() / np.where(active, 1, QUIET)
+    weighted = waves * seen / (seen.sum() + TINY) / np.where(active, 1, QUIET)
     equations = weighted @ waves.T + (ratios + TINY)[:, None, None] * np.eye(2)
     sizes = np.linalg.solve(equations, (mean_beat @ weighted.T)[..., None])[..., 0]
     return np.linalg.solve(directions.T, sizes @ waves)
 
 
-def _projection(leads: Signal) -> Signal:
-    """The matrix that makes a set of curves obey every linear relation that these leads obey."""
-    scale = leads.std(axis=1, keepdims=True) + np.finfo(float).tiny
-    scaled = (leads - leads.mean(axis=1, keepdims=True)) / scale
-    powers, directions = np.linalg.eigh(scaled @ scaled.T / scaled.shape[1])
-    empty = directions[:, powers < RELATION**2]
-    # With each lead in units of its own size, a lead that swings wildly takes the blame.
-    return scale * (np.eye(len(leads)) - empty @ empty.T) / scale.T
+def _breaches(leads: Signal, curves: Signal) -> Signal | float:
+    """What must be taken from `curves` for them to obey every linear relation of these `leads`."""
+    leads = leads[:, :: max(leads.shape[1] // SOME_SAMPLES, 1)]
+    pieces = leads[:, : leads.shape[1] // PIECES * PIECES].reshape(len(leads), PIECES, -1)
+    usual_size = np.sort(pieces.std(axis=2))[:, [PIECES // 2]]
+    size = np.minimum(leads.std(axis=1, keepdims=True), OUTLIER * usual_size)
+
+    # Each lead is put in units of its own size, so one that swings wildly takes the blame.
+    mean = leads.mean(axis=1, keepdims=True)
+    per_size = np.divide(1, size, out=np.zeros(size.shape), where=size > TINY**2 * abs(mean))
+    directions, lengths, _ = np.linalg.svd((leads - mean) * per_size, full_matrices=False)
+    empty = directions[:, lengths < RELATION * np.sqrt(leads.shape[1])]
+    if not empty.size:
+        return 0.0
+    return (size * empty) @ ((per_size * empty).T @ (curves - mean))
+
+
+def _breaches_between_gaps(x: Signal, baseline: Signal, missing: Mask, fs: float) -> Signal | float:
+    """The `_breaches` of the baseline, at each sample among the leads that are present there."""
+    if not missing.any():
+        return _breaches(x, baseline)
+    breaches = np.zeros(x.shape)
+    changes = np.diff(missing, prepend=~missing[:, :1]).any(axis=0)
+    for absent in np.unique(missing[:, changes], axis=1).T:
+        usable = ~missing[~absent].any(axis=0)
+        if np.count_nonzero(~absent) > 1 and np.count_nonzero(usable) >= MIN_SECONDS * fs:
+            here = np.ix_(~absent, (absent == missing.T).all(axis=1))
+            breaches[here] = _breaches(x[np.ix_(~absent, usable)], baseline[here])
+    return breaches
 
 
 def keep_relations(baseline: Signal, x: Signal, missing: Mask, fs: float) -> Signal:
-    """Change `baseline` as little as will let relations such as III = II - I survive."""
-    patterns = [np.zeros(len(x), dtype=bool)]
-    if missing.any():
-        patterns = list(np.unique(missing[:, 1:][:, np.diff(missing).any(axis=0)], axis=1).T)
-        patterns.append(missing[:, 0])
-    for absent in patterns:
-        present = np.flatnonzero(~absent)
-        if len(present) < 2:
-            continue
-        usable = np.flatnonzero(~missing[present].any(axis=0))
-        some = x[np.ix_(present, usable[:: len(usable) // 5000 + 1])]  # thousands are ample
-        here = np.ix_(present, (absent == missing.T).all(axis=1)) if missing.any() else ...
-        mean = some.mean(axis=1, keepdims=True)
-        baseline[here] = mean + _projection(some) @ (baseline[here] - mean)
-    return baseline
+    """The baseline, changed as little as will let relations such as III = II - I survive.
+
+    The relations are found in windows that overlap, and one window's result fades into the next.
+    So an artefact that breaks a relation, or feigns one, does so only where it is.
+    """
+    length, half = x.shape[1], min(round(WINDOW / 2 * fs), x.shape[1] // 2)
+    count = max(round(length / half) - 1, 1)
+    centres = np.linspace(half, length - half, count).round().astype(int)
+    edges = [0, *centres, length]
+    mended = baseline.copy()
+    for number in range(count):
+        window = slice(edges[number], edges[number + 2])
+        parts = (values[:, window] for values in (x, baseline, missing))
+        breaches = _breaches_between_gaps(*parts, fs)
+        if np.any(breaches):
+            heights = [number == 0, 1, number == count - 1]  # the two ends have no fade
+            fade = np.interp(np.r_[window], edges[number : number + 3], heights)
+            mended[:, window] -= fade * breaches
+    return mended

@@ -1,4 +1,4 @@
-"""Step 7: the model, and how its variances are learned.
+"""The model, and how its variances are learned.
 
     ECG = baseline + template + change + noise
 
@@ -14,36 +14,55 @@ The template is the mean of similar beats. The other three are Gaussian:
 Given the variances, `Solver` finds the curves. Given the curves, each variance becomes the sum of
 the squares found, divided by the number of values that the data determined (MacKay 1992). That
 number is approximated, since the exact one needs an inverse matrix. The two steps take turns.
+
+They are stopped early, on purpose, and have not converged by then. The first round gives every
+doubtful bump to the heart, and each later round hands more of them to the baseline. That removes
+more wander, but it also erases more of what the heart did. So `rounds` sets the trade between
+the two, and the saved table "rounds" measures it.
 """
 
 import numpy as np
 
-from ...dsp import ramp, triangular_smoothing
+from ...dsp import block_means, ramp, running_median, triangular_smoothing
 from ...recording import Signal
-from .table import BeatTable
-from .similar import TINY, SimilarBeats
-from .zero import IsoelectricLevel
-from .templates import mean_beats, shared_changes
-from .solver import Solver
-from .prior import NOISE_SPAN, Prior
 from .leads import leak
+from .prior import NOISE_SPAN, Prior
 from .settings import Settings
+from .similar import TINY, SimilarBeats
+from .solver import Solver
+from .table import BeatTable
+from .templates import mean_beats, shared_changes
+from .zero import IsoelectricLevel
 
-# Where the learning starts.
-CUTOFFS = (0.9, 2.4)  # hertz: for the first guess, and for round 1, whose templates are better
-FIRST_CHANGE = 0.5  # of the beats' RMS: large, so that the baseline keeps out of a change at first
-LEAST_TRUST = 0.01  # is added to each beat's trust, so that none has a weight of zero
-WARY_ROUNDS = 2  # in which trust counts, since a curve that once dives into a beat stays there
+# The first guess is a stiff curve, since its templates are poor.
+FIRST_CUTOFF = 0.7  # hertz
+# It is drawn through the beats that we trust. The others keep this much of their weight.
+LEAST_TRUST = 0.01
+# In round 1 the cut-off lies between that of the first guess and this, by the size of the wander.
+ROUND_1_CUTOFF = 2.4  # hertz
+# In round 1 any beat may change by this share of the beats' RMS, so the baseline keeps out of it.
+FIRST_CHANGE = 0.5
 
-# The learning.
-ROUNDS = 6
-ROUGHNESS_SPAN = 0.8  # seconds to each side over which the curvature and roughness are pooled
-HEADROOM = 1.55  # times the roughness found, so that it can grow within those few rounds
-DETERMINED = 3.5  # about how many values of one beat's change the data determine
+# The curvature and the roughness are pooled over this many seconds to each side.
+ROUGHNESS_SPAN = 0.8
+# The roughness that is found is multiplied by this, so that it can grow within the few rounds.
+HEADROOM = 1.55
+# The data determine about this many values of one beat's change.
+DETERMINED = 3.5
 
-# The error bar, as calibrated on real wander.
-WIDENING = 5.5  # times the posterior variance, which knows nothing of the template's own error
-MISTAKEN = 0.5  # of the square of a change is added, since it may have been wander after all
+# A beat that the detector missed looks like one second of very rough wander. So the roughness may
+# not exceed BURST times its median over USUAL_SPAN seconds to each side. But a real jolt moves the
+# slow baseline too, which a beat hardly does. So WITH_SLOW times the squared second differences of
+# the slow baseline are allowed on top. Needed by: test_worst_cases.py.
+BURST = 8.0
+USUAL_SPAN = 4.0
+WITH_SLOW = 100.0
+
+# The posterior variance knows nothing of the template's own error. Multiplied by this, it fits
+# the errors that are made on real wander.
+WIDENING = 5.5
+# A change may have been wander after all, so this share of its square is added to that variance.
+MISTAKEN = 0.5
 
 
 class Model:
@@ -53,9 +72,9 @@ class Model:
         self.table, self.start, self.settings = table, start, settings
         self.similar = SimilarBeats(table, settings)
         self.zero = IsoelectricLevel(table, self.similar, settings)
-        self.prior = Prior(table, self.similar, start, settings)
+        self.prior = Prior(table, self.similar, self.zero.points, start, settings)
         self.solver = Solver(table.at * table.rate / table.fs, table.rate)
-        self._similar_rows = self.similar.sum(1.0 * table.own) + TINY
+        self._slow_allowance = WITH_SLOW * self._pooled(self.solver.second_differences(start) ** 2)
         # In a pause the heart is at zero, if we know where that is. If not, it stays as it was.
         self._held = np.where(table.in_pause, self.zero.unknown[:, table.beat], 1)
         # Near an end the curvature fades out, or the baseline would shoot off along a parabola.
@@ -65,23 +84,22 @@ class Model:
     def fit(self) -> tuple[Signal, Signal]:
         """The baseline and the variance of its error, at the table's points."""
         table, prior, y = self.table, self.prior, self.table.samples
-        trust = self.zero.trust[table.beat] + LEAST_TRUST
-        noise, beat_weights = prior.noise, np.ones(prior.power.shape)
+        noise, beat_weights = prior.noise, prior.beat_weights
 
         # A first guess: stiff, and with no change allowed.
-        heart = self._heart(self.start, beat_weights, shared=False)
-        roughness = prior.least_noise * self._ratio_for(CUTOFFS[0])
-        baseline, _ = self.solver.solve(y - heart, noise / trust, 0 * y, roughness, 0)
+        heart, _ = self._heart(self.start, beat_weights, shared=False)
+        stiff = prior.least_noise * self._ratio_for(FIRST_CUTOFF)
+        trust = self.zero.trust[table.beat] + LEAST_TRUST
+        baseline = self.solver.smooth(y - heart, noise / trust, stiff)
 
-        roughness = prior.least_noise * self._ratio_for(CUTOFFS[1])
+        flexible = prior.least_noise * self._ratio_for(ROUND_1_CUTOFF)
+        roughness = np.minimum(stiff + self._slow_allowance, flexible)
         change_variance = FIRST_CHANGE**2 * prior.power
-        for number in range(1, ROUNDS + 1):
+        differences = self.solver.second_differences(baseline)
+        for number in range(1, self.settings.rounds + 1):
             # The curves, given the variances.
-            heart = self._heart(baseline, beat_weights, shared=True)
+            heart, row_weights = self._heart(baseline, beat_weights, shared=True)
             size = prior.change_size(change_variance, heart)
-            noise = noise / trust if number <= WARY_ROUNDS else noise
-            noise = noise + prior.in_qrs_end * change_variance[:, table.beat]
-            differences = self.solver.second_differences(baseline)
             curvature = self._inside * triangular_smoothing(differences, ROUGHNESS_SPAN, table.rate)
             baseline, change = self.solver.solve(y - heart, noise, curvature, roughness, size)
 
@@ -92,17 +110,18 @@ class Model:
             usual_weight = self._pooled(weights) + TINY * weights
             cutoff = np.sqrt(np.sqrt(roughness * usual_weight))
             posterior = cutoff / np.sqrt(8) / usual_weight
-            if number == ROUNDS:
+            if number == self.settings.rounds:
                 break
 
             # The variances, given the curves.
             residual = y - heart - baseline - change
-            differences = self.solver.second_differences(baseline) - curvature
-            roughness = self._learned_roughness(differences, weights * posterior, usual_weight)
+            differences = self.solver.second_differences(baseline)
+            bends, determined = differences - curvature, weights * posterior
+            roughness = self._learned_roughness(bends, determined, usual_weight)
             # Chapter 07's cᵀK⁻¹c for each beat: at the solution, K⁻¹c is residual / noise.
             innovations = np.maximum(table.sums(change * residual / noise), 0)
             change_variance = change_variance * innovations / DETERMINED
-            noise = self._learned_noise(residual)
+            noise = self._learned_noise(residual, beat_weights, row_weights)
             beat_weights = 1 / table.means(posterior)
         return baseline, WIDENING * posterior + MISTAKEN * change**2 + self._level_variance()
 
@@ -114,32 +133,44 @@ class Model:
         """The ratio of roughness to noise at which the baseline passes half of this frequency."""
         return (2 * np.pi * min(cutoff, self.settings.fastest) / self.table.rate) ** 4
 
-    def _heart(self, baseline: Signal, beat_weights: Signal, shared: bool) -> Signal:
-        """The templates above a baseline, as points; if asked, with the `shared` changes."""
+    def _heart(self, baseline: Signal, beat_weights: Signal, shared: bool) -> tuple[Signal, Signal]:
+        """The templates above a baseline, as points; if asked, with the `shared` changes.
+
+        With them comes the total weight behind each entry of each template's row.
+        """
         table, weights = self.table, beat_weights[..., None]
-        baseline = self.zero.through(baseline)
+        baseline = self.zero.through(baseline, self.prior.calm)
         rows = table.rows(table.samples - baseline)
-        templates = mean_beats(rows, table.own, weights, self.similar, self.settings)
+        templates, total = mean_beats(rows, table.own, weights, self.similar, self.settings)
         if len(rows) > 1:
             templates -= leak(templates, table, baseline, self.settings)[:, None]
         if shared:
-            columns = self.prior.in_st_t.any(axis=(0, 1))
-            changes = ((rows - templates) * self.prior.in_st_t)[..., columns]
+            columns = self.prior.st_t_columns
+            changes = (rows[..., columns] - templates[..., columns]) * self.prior.in_st_t
             templates[..., columns] += shared_changes(changes, weights, self.similar)
-        return table.points(templates) * self._held
+        return table.points(templates) * self._held, total
 
-    def _learned_roughness(self, differences: Signal, determined: Signal, weight: Signal) -> Signal:
-        """From the second differences nearby, within the two cut-offs that are allowed."""
-        roughness = HEADROOM * self._pooled(differences**2) / (self._pooled(determined) + TINY)
+    def _learned_roughness(self, bends: Signal, determined: Signal, weight: Signal) -> Signal:
+        """From the second differences nearby, less their mean, within the limits allowed."""
+        roughness = HEADROOM * self._pooled(bends**2) / (self._pooled(determined) + TINY)
+        roughness = np.minimum(roughness, BURST * self._usual(roughness) + self._slow_allowance)
         least, most = self._ratio_for(self.settings.slowest), self._ratio_for(self.settings.fastest)
         return np.clip(roughness, least / weight, most / weight)
 
-    def _learned_noise(self, residual: Signal) -> Signal:
+    def _usual(self, roughness: Signal) -> Signal:
+        """The running median. The roughness is smooth, so a few values a second will do."""
+        step = round(NOISE_SPAN * self.table.rate)
+        medians = running_median(block_means(roughness, step), round(USUAL_SPAN / NOISE_SPAN))
+        return np.repeat(medians, step, axis=1)[:, : roughness.shape[1]]
+
+    def _learned_noise(self, residual: Signal, beat_weights: Signal, row_weights: Signal) -> Signal:
         """From the residuals around each point, and those at that point of the similar beats."""
         table, squares = self.table, residual**2 * ~self.table.missing
-        around = triangular_smoothing(squares, NOISE_SPAN, table.rate)
-        of_similar = table.points(self.similar.sum(table.rows(squares)) / self._similar_rows)
-        return self.prior.noise + self.settings.residual_weight * (around + of_similar)
+        around = np.abs(triangular_smoothing(squares, NOISE_SPAN, table.rate))
+        of_similar = self.similar.sum(beat_weights[..., None] * table.rows(squares)) / row_weights
+        return self.prior.noise + self.settings.residual_weight * (
+            around + table.points(of_similar)
+        )
 
     def _level_variance(self) -> Signal:
         """With no beat or no PR segment to go by, the level is uncertain by as much as a beat."""

@@ -13,19 +13,35 @@ FIXED_CUTOFF = 2.0  # hertz: the cut-off without adaptation, unless `limit` is l
 
 @dataclass(frozen=True)
 class Settings:
-    fastest: float  # hertz: the highest cut-off that the baseline may learn, which is `limit`
-    slowest: float = 0.25  # hertz: the lowest, which still follows breathing
-    tolerance: float = 0.055  # a normalised distance below this is one shape, in a clean lead
-    memory: float = 8.0  # beats: the distance at which a beat's weight in a template is halved
-    far_weight: float = 0.05  # of a similar beat that is rare, however many minutes away it lies
-    flat_weight: float = 0.01  # of a flat row in every template, so that the mean of none is flat
-    unmoved_weight: float = 1e-3  # of the baseline as it stands, beside a trusted PR level
-    t_end: float = 0.44  # seconds from R to the end of T at 60 a minute: a change lies before it
-    residual_weight: float = 0.5  # of the squared residuals counts as noise; the rest is wander
-    unmatched: float = 0.7  # of its own power is the noise under a beat that has no template
-    silence: float = 1.3  # seconds after a beat: from here on, the heart may be doing anything
-    least_jump: float = 0.4  # of the tallest wave nearby: the baseline can follow a smaller step
-    leak: float = 50.0  # times the quick wander that the baseline shows may hide in a template
+    # The baseline may learn a cut-off between these two, in hertz. The first is the caller's
+    # `limit`, and the second is still high enough to follow breathing.
+    fastest: float
+    slowest: float = 0.25
+    # The learning is stopped after so many rounds. `model.py` says why.
+    rounds: int = 4
+    # In a clean lead, two QRS complexes are of one shape if their normalised distance is less.
+    tolerance: float = 0.055
+    # A beat's weight in a template is halved at this distance, in beats.
+    memory: float = 8.0
+    # A rare beat counts for this much in another's template, however many minutes lie between.
+    far_weight: float = 0.05
+    # A flat row counts for this much in every template, so that the mean of no beats is flat.
+    flat_weight: float = 0.01
+    # Beside a trusted PR level, the baseline as it stands counts for this much in placing zero.
+    unmoved_weight: float = 1e-3
+    # At 60 beats a minute, the T wave ends so many seconds after R. A change lies before that.
+    t_end: float = 0.44
+    # This share of the squared residuals counts as noise. The rest may be wander.
+    residual_weight: float = 0.5
+    # Under a beat that has no template, the noise has this share of the beat's own power.
+    unmatched: float = 0.7
+    # From so many seconds after a beat, the heart may be doing anything.
+    silence: float = 1.3
+    # A jump is at least this share of the tallest wave nearby. The baseline follows a smaller one.
+    least_jump: float = 0.4
+    # A template of few beats still holds some wander. We allow for this many times the power of
+    # the quick wander in the baseline. Needed by: test_twelve_leads.py.
+    leak: float = 50.0
 
 
 Part = Literal[

@@ -1,21 +1,27 @@
-"""Step 2: similarity weights, which say what each beat counts for in another's template."""
+"""Similarity weights, which say what each beat counts for in another's template."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...dsp import running_median
 from ...recording import Mask, Signal
-from .table import BeatTable
 from .settings import Settings
+from .table import BeatTable
 
 QRS_REACH = 0.1  # seconds: even a wide QRS complex lies this near its peak
-REACH = 24  # beats on either side that can count in a template
-SLACK = (
-    2.5  # times the usual distance to the best match is tolerated, and at most times `tolerance`
-)
-NEIGHBOURS = 7  # beats to each side, whose median is what is usual there
-RARE = 3  # a beat with fewer similar ones nearby looks for more among the other rare beats
-TINY = 1e-6  # against a QRS complex, or a whole weight: it keeps divisors from being zero
+# So many beats to each side can count in a template.
+REACH = 24
+# What is usual at a beat is the median over so many beats to each side.
+NEIGHBOURS = 7
+# In a noisy lead, this many times the usual distance to the best match is still one shape. The
+# tolerance is never widened by more than the same factor.
+SLACK = 2.5
+# A beat with fewer similar ones nearby is rare, and looks for more among the other rare beats.
+RARE = 3
+# A beat has a template if the similarities of the others to it add up to this much.
+MATCHED = 0.5
+# This keeps a divisor from being zero. It is nothing beside a QRS complex, or a whole weight.
+TINY = 1e-6
 
 
 def _chunks(rows: Signal) -> tuple[Signal, Signal]:
@@ -80,6 +86,8 @@ class SimilarBeats:
     ----------
     nearby, count
         About how many similar beats each beat has: within REACH, and anywhere.
+    matched
+        For each beat, whether it has a template.
     lead_weights
         Leads × beats: 1 for a lead whose beats repeat well, and little for a loose one.
     """
@@ -102,7 +110,7 @@ class SimilarBeats:
             found = similarity.sum(axis=2).ravel()[: len(rare)]
             self.count[rare] = np.maximum(self.nearby[rare], found)
             self._far = settings.far_weight * similarity
-        self.matched = self.count >= 1
+        self.matched = self.count >= MATCHED
 
     def sum(self, rows: Signal) -> Signal:
         """For each beat, the weighted sum of the rows of the beats that are similar to it."""

@@ -1,4 +1,4 @@
-"""Step 5: the most probable baseline and change, when all the variances are given.
+"""The most probable baseline and change, when all the variances are given.
 
 With no change allowed, this is the penalised smoother of Whittaker (1922) and Eilers (2003).
 """
@@ -8,7 +8,16 @@ from scipy import linalg
 
 from ...recording import Signal
 
-CORRELATION_TIME = 0.25  # seconds: a change of the ST segment and T wave is about this smooth
+# Two points of a change of the ST segment and T wave are alike within about so many seconds.
+CORRELATION_TIME = 0.25
+
+
+def _solved(bands: Signal, known: Signal) -> Signal:
+    """Solve symmetric equations. The last axis of `bands` runs outwards from their diagonal."""
+    # The leads are solved as one long curve: nothing in the bands ties one to the next.
+    columns = bands.reshape(known.size, -1).T
+    options = {"overwrite_ab": True, "lower": True, "check_finite": False}
+    return linalg.solveh_banded(columns, known.ravel(), **options).reshape(known.shape)
 
 
 class Solver:
@@ -36,40 +45,46 @@ class Solver:
         inner = first * curve[:, :-2] + middle * curve[:, 1:-1] + last * curve[:, 2:]
         return np.concatenate([inner[:, :1], inner, inner[:, -1:]], axis=1)
 
+    def _bands(self, noise: Signal, roughness: Signal) -> tuple[Signal, Signal, Signal]:
+        """What ties each baseline value to itself, to the next, and to the one after that."""
+        (first, middle, last), stiffness = self._taps, 1 / roughness[:, 1:-1]
+        itself, to_next, to_second = 1 / noise, np.zeros(noise.shape), np.zeros(noise.shape)
+        itself[:, :-2] += stiffness * first**2
+        itself[:, 1:-1] += stiffness * middle**2
+        itself[:, 2:] += stiffness * last**2
+        to_next[:, :-2] = stiffness * first * middle
+        to_next[:, 1:-1] += stiffness * middle * last
+        to_second[:, :-2] = stiffness * first * last
+        return itself, to_next, to_second
+
+    def smooth(self, remainder: Signal, noise: Signal, roughness: Signal) -> Signal:
+        """The baseline with no change and no curvature. Every array is leads × points."""
+        return _solved(np.stack(self._bands(noise, roughness), axis=-1), remainder / noise)
+
     def solve(
         self,
         remainder: Signal,
         noise: Signal,
         curvature: Signal,
         roughness: Signal,
-        size: Signal | float,
+        size: Signal,
     ) -> tuple[Signal, Signal]:
         """The baseline and the change. Every array is leads × points."""
         (first, middle, last), rho = self._taps, self._correlation
-        weight, stiffness = 1 / noise, 1 / roughness[:, 1:-1]
+        weight = 1 / noise
 
         # b[..., k] ties each baseline value to the unknown k places on; u[..., k] likewise.
         bands = np.zeros((*remainder.shape, 2, 5))
         b, u = bands[:, :, 0], bands[:, :, 1]
-        diagonal = weight.copy()
-        diagonal[:, :-2] += stiffness * first**2
-        diagonal[:, 1:-1] += stiffness * middle**2
-        diagonal[:, 2:] += stiffness * last**2
-        b[..., 0] = diagonal
+        b[..., 0], b[..., 2], b[..., 4] = self._bands(noise, roughness)
         b[..., 1] = weight * size
-        b[:, :-2, 2] = stiffness * first * middle
-        b[:, 1:-1, 2] += stiffness * middle * last
-        b[:, :-2, 4] = stiffness * first * last
         u[..., 0] = weight * size**2 + (1 + rho**2) / (1 - rho**2)  # u is 0 past the ends
         u[:, :-1, 2] = -rho / (1 - rho**2)
 
-        # The leads are solved as one long curve: nothing above ties one to the next.
         known = np.stack([weight * remainder, weight * size * remainder], axis=-1)
-        pull = stiffness * curvature[:, 1:-1]
+        pull = (curvature / roughness)[:, 1:-1]
         known[:, :-2, 0] += pull * first
         known[:, 1:-1, 0] += pull * middle
         known[:, 2:, 0] += pull * last
-        options = {"overwrite_ab": True, "lower": True, "check_finite": False}
-        found = linalg.solveh_banded(bands.reshape(-1, 5).T, known.ravel(), **options)
-        found = found.reshape(known.shape)
+        found = _solved(bands, known)
         return found[..., 0], size * found[..., 1]

@@ -1,4 +1,4 @@
-"""Step 1: the ECG at about 20 points a second, which can be laid out with one row for each beat."""
+"""The ECG at about 20 points a second, which can be laid out with one row for each beat."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ HUM_CYCLE = 0.02  # seconds: a mean this long cancels 50 Hz hum, and most of 60 
 BEFORE = 0.35  # seconds: a row starts before the P wave
 AFTER = 0.75  # seconds: and ends after the T wave of a slow heart
 SHARE = 0.32  # a beat owns at most this much of the interval before it; the rest is the last T wave
-CLOSE_UP = (-0.184, 0.1, 0.008)  # seconds: from, to and step of a finer row over PR and QRS
+CLOSE_UP = (-0.248, 0.1, 0.008)  # seconds: from, to and step of a finer row over PR and QRS
 
 
 def samples_per_point(fs: float) -> int:

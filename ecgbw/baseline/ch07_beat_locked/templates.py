@@ -1,4 +1,4 @@
-"""Step 4: each beat's template, and the part of its change that it shares with other beats."""
+"""Each beat's template, and the part of its change that it shares with other beats."""
 
 from functools import partial
 
@@ -6,10 +6,11 @@ import numpy as np
 from scipy import ndimage
 
 from ...recording import Mask, Signal
-from .similar import RARE, REACH, TINY, SimilarBeats
 from .settings import Settings
+from .similar import RARE, REACH, TINY, SimilarBeats
 
-LASTING_BEATS = 1.5  # the standard deviation of the Gaussian window for a lasting change
+# A lasting change is sought with a Gaussian window, whose standard deviation is so many beats.
+LASTING_BEATS = 1.5
 
 
 def _shared(rows: Signal, weights: Signal, spread: float) -> Signal:
@@ -30,10 +31,13 @@ def _shared(rows: Signal, weights: Signal, spread: float) -> Signal:
 
 def mean_beats(
     rows: Signal, own: Mask, weights: Signal, similar: SimilarBeats, settings: Settings
-) -> Signal:
-    """The mean of the rows of each beat's similar beats, which have these `weights`."""
+) -> tuple[Signal, Signal]:
+    """The mean of the rows of each beat's similar beats, which have these `weights`.
+
+    With it comes the total weight behind each entry.
+    """
     total = similar.sum(weights * own) + settings.flat_weight * weights
-    return similar.sum(weights * rows) / total
+    return similar.sum(weights * rows) / total, total
 
 
 def shared_changes(changes: Signal, weights: Signal, similar: SimilarBeats) -> Signal:

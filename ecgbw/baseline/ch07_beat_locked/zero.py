@@ -1,22 +1,35 @@
-"""Step 3: the isoelectric level. A constant could belong to the baseline or to the templates, and
-the PR segments settle which.
+"""The isoelectric level.
+
+A constant could belong to the baseline or to the templates, and the PR segments settle which.
 """
 
 import numpy as np
 from scipy import ndimage
 
-from ...dsp import ramp, running_median
+from ...dsp import interpolated, ramp, running_median
 from ...recording import Indices, Mask, Signal
-from .table import BeatTable
-from .similar import NEIGHBOURS, REACH, SimilarBeats
 from .settings import Settings
+from .similar import NEIGHBOURS, REACH, TINY, SimilarBeats
+from .table import SHARE, BeatTable
 
-EARLINESS = 0.6  # of the QRS complex's steepest slope: the cost of lying a second earlier
-FLAT = 0.12  # of that slope: a PR segment is flatter, and the trough between flutter waves is not
-SETBACK = 0.003  # seconds: step back from the spot, away from the Q wave
-USUAL_PR = 0.07  # seconds from the PR segment to the R peak of a normal beat
-COMMON = 2.0  # a beat is common if so many times its similar beats reach any neighbour's count
-EARLY = (0.55, 0.9)  # of the usual interval: from no trust, as it starts on a T wave, to full
+# Slopes are measured against the steepest one of the QRS complex.
+# The complex has begun by the first slope that is this share of the steepest before the peak. A
+# paced complex can have a flat stretch after that. Needed by: test_worst_cases.py.
+STEEP = 0.5
+# Of two flat spots we prefer the later: to lie a second earlier costs as much as this slope.
+EARLINESS = 0.6
+# A PR segment is flatter than this, and the trough between two flutter waves is not.
+FLAT = 0.12
+# The PR point lies this many seconds before the flat spot, away from the Q wave.
+SETBACK = 0.003
+# The PR segment of a normal beat lies about this many seconds before its R peak.
+USUAL_PR = 0.07
+
+# A beat is common if so many times its similar beats are as many as any neighbour has.
+COMMON = 2.0
+# A beat that comes after the first of these shares of the usual interval starts on a T wave, and
+# gets no trust. One that comes after the second gets full trust.
+EARLY = (0.55, 0.9)
 
 
 def usual_pr_points(beats: Indices, fs: float) -> Indices:
@@ -28,15 +41,19 @@ def _pr_points(table: BeatTable, similar: SimilarBeats) -> tuple[Indices, Mask]:
     """The last flat spot before each beat's QRS complex, and whether it is flat enough.
 
     The flattest spot might be the top of the P wave, and the very last the top of a blunt R wave.
+    The search is made on the sum of the similar beats, or on the beat itself if it has none.
     """
     offsets = table.close_up_offsets
     seconds = (offsets[1:] + offsets[:-1]) / 2 / table.fs
-    slopes = np.abs(np.diff(similar.sum(table.close_ups)))
+    slopes = np.abs(np.diff(similar.sum(table.close_ups) + TINY**0.5 * table.close_ups))
     slopes /= np.maximum(slopes.max(axis=2, keepdims=True), np.finfo(float).tiny)
     shares = similar.lead_weights**2 / np.sum(similar.lead_weights**2, axis=0)
     slopes = np.einsum("lb,lbi->bi", shares, slopes[..., seconds < 0])
     steepness, seconds = ndimage.maximum_filter1d(slopes, 3), seconds[seconds < 0]
-    steepness[seconds > seconds[slopes.argmax(axis=1), None]] = np.inf
+
+    own_slopes = slopes * (seconds > -SHARE * table.intervals[:, None])  # not the last T wave's
+    steep = own_slopes >= STEEP * own_slopes.max(axis=1, keepdims=True)
+    steepness[seconds > seconds[steep.argmax(axis=1), None]] = np.inf
     spots = np.argmin(steepness - EARLINESS * seconds, axis=1)
     points = table.beats + np.round((seconds[spots] - SETBACK) * table.fs).astype(np.intp)
     flat = steepness[np.arange(len(spots)), spots] < FLAT
@@ -49,10 +66,12 @@ def _around(values: Signal) -> Signal:
 
 
 class IsoelectricLevel:
-    """Each beat's PR point.
+    """Where zero is.
 
     Attributes
     ----------
+    points
+        For each beat, the sample that stands for its PR segment.
     trust
         For each beat, from 0 to 1: whether it is common and on time, as a normal beat is.
     unknown
@@ -66,16 +85,14 @@ class IsoelectricLevel:
         common = np.minimum(COMMON * similar.nearby / most, 1)
         self.trust = (common * timely) ** 2
 
-        self._table = table
+        self._table, self._unmoved = table, settings.unmoved_weight
         self.points, flat = _pr_points(table, similar)
         self._weights = self.trust * flat * ~table.gaps[:, self.points]
-        self._total = _around(self._weights) + settings.unmoved_weight
-        self.unknown = (settings.unmoved_weight / self._total) ** 2
+        self.unknown = (self._unmoved / (_around(self._weights) + self._unmoved)) ** 2
 
-    def through(self, baseline: Signal) -> Signal:
+    def through(self, baseline: Signal, beat_weights: Signal) -> Signal:
         """The baseline, slid until it runs through the PR segments on average."""
-        table = self._table
-        under = [np.interp(self.points, table.at, curve) for curve in baseline]
-        above = table.x[:, self.points] - under
-        shifts = _around(self._weights * above) / self._total
-        return baseline + [np.interp(table.at, table.beats, shift) for shift in shifts]
+        table, weights = self._table, self._weights * beat_weights
+        above = table.x[:, self.points] - interpolated(baseline, table.at, self.points)
+        shifts = _around(weights * above) / (_around(weights) + self._unmoved)
+        return baseline + interpolated(shifts, table.beats, table.at)

@@ -73,7 +73,10 @@ def passes_quality_check(candidates: Candidates, beats: Indices, at: Indices, fs
     not_flat = candidates.changing_share[beats] > NOT_FLAT
     if ratio.min() > OBVIOUS and np.all(in_band & not_flat):
         return in_band
-    own_distance = _to_best_match(candidates.band, at, candidates.energy_weights[:, beats], fs)
+    # A paced complex may have no one peak, so the beats are also lined up by their energy.
+    weights, centres = candidates.energy_weights[:, beats], candidates.at[beats]
+    by_peak, by_energy = (_to_best_match(candidates.band, v, weights, fs) for v in (at, centres))
+    own_distance = np.minimum(by_peak, by_energy)
     distance = running_median(own_distance, NEIGHBOURS) + LEAST_DISTANCE
     jitter = jitter_of(candidates.time[beats], PATTERN) + LEAST_JITTER
     quality = (ratio - 1) / (distance * jitter)

@@ -12,10 +12,10 @@ from typing import Annotated
 
 import numpy as np
 
-from ...dsp import block_means, blocks
+from ...dsp import block_means, blocks, butterworth
 from ...recording import Indices, Signal
 from ...validation import Range, report_finding
-from ._1_candidates import REFRACTORY, WINDOW, find_candidates, samples_in_window
+from ._1_candidates import BAND, REFRACTORY, WINDOW, find_candidates, samples_in_window
 from ._2_choice import beats_among
 from ._3_r_peaks import r_peaks
 from ._4_quality import PATTERN, jitter_of, passes_quality_check
@@ -34,6 +34,10 @@ CLEARER = 1.25  # times that ratio: and one that raises it no more may be counti
 # without it, the steadier it must be.
 ERRATIC = 0.9  # the limit on its jitter times that ratio
 LOPSIDED = 0.95  # and on its jitter between one interval and the next, which early beats stay under
+# At least this share of a heart's power lies in the band of its QRS complexes, or above it. Atrial
+# flutter is as quick as a rat's heart, but its waves are blunt, and have less.
+SHARP_SHARE = 0.07
+SLOWEST_WAVE = 1.0  # hertz, once slowed down: what lies below is wander, and does not count
 TRIAL_RATES = (550, 250)  # a minute: between them they find any rate up to 700
 TRIAL_SECONDS = 10.0  # of the signal are tried at those rates
 
@@ -93,18 +97,28 @@ def _search(x: Signal, fs: float, runs: bool = True) -> tuple[Indices, Signal]:
     return np.concatenate(found), np.concatenate(all_ratios)
 
 
+def _has_sharp_waves(x: Signal, fs: float) -> bool:
+    """Whether some lead has enough of its power at the frequencies of a QRS complex."""
+    sharp, whole = (
+        butterworth(x, fs, edge, order=2).var(axis=1) for edge in (BAND[0], SLOWEST_WAVE)
+    )
+    return bool(np.any(sharp > SHARP_SHARE * whole))
+
+
 def _rate_if_too_fast(x: Signal, fs: float, beats: Indices, ratio: float) -> float | None:
     """Slow the middle of the signal down. If it then shows more beats, and clearer, their rate."""
     length = min(round(TRIAL_SECONDS * fs), x.shape[1])
     start = (x.shape[1] - length) // 2
+    middle = x[:, start : start + length]
     so_far = np.count_nonzero((beats >= start) & (beats < start + length))
     for trial in TRIAL_RATES:
         # Slowed down, a tremor would pass for a run of wide beats.
-        found, ratios = _search(x[:, start : start + length], slowed(fs, trial), runs=False)
+        found, ratios = _search(middle, slowed(fs, trial), runs=False)
         if len(found) > so_far + MORE and np.median(ratios) > CLEARER * ratio:
             rate = 60 * fs / float(np.diff(found).mean())
             jitter, alternation = (np.median(jitter_of(found / fs, n)) for n in (PATTERN, 1))
-            if rate > TOO_FAST and jitter * ratio < ERRATIC and alternation < LOPSIDED:
+            steady = jitter * ratio < ERRATIC and alternation < LOPSIDED
+            if rate > TOO_FAST and steady and _has_sharp_waves(middle, slowed(fs, rate)):
                 return rate
     return None
 
