@@ -29,7 +29,9 @@ LUDB = [f"ludb/{number}" for number in range(10, 201, 10)]
 # The test set. Nothing may be chosen on it: it scores a method whose constants are frozen.
 LUDB_TEST = [f"ludb/{number}" for number in range(2, 200, 2) if number % 10]
 LUDB_LEADS = ("i", "ii", "v2", "v5")
-EVERYTHING = ["nstdb/bw", "nstdb/em", *LUDB, *LUDB_TEST, *MITDB, *QTDB]
+# In no table, but hard for a method: a paced heart, atrial flutter, and two real ST episodes.
+AWKWARD = ["ludb/93", "ludb/103", "qtdb/sele0112", "qtdb/sele0116"]
+EVERYTHING = ["nstdb/bw", "nstdb/em", *LUDB, *LUDB_TEST, *MITDB, *QTDB, *AWKWARD]
 VENTRICULAR, NORMAL = list("VF"), list("NLR")  # MIT-BIH's symbols
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...dsp import block_means, butterworth, interpolated, triangular_smoothing
-from ...qrs.ch10_rhythm import rhythm, slowed
+from ...qrs.ch10_rhythm import onto_r_peaks, rhythm, slowed
 from ...recording import Indices, Mask, Signal
 from ...validation import prepare
 from .jumps import find_jumps, staircase
@@ -36,7 +36,7 @@ def _live_leads(
     gaps: Mask,
     real_fs: float,
     heart_rate: float | None,
-    beats: Indices | None,
+    given: Indices | None,
     settings: Settings,
 ) -> Block:
     """The fit of leads × samples, none of them flat, with their `gaps` bridged."""
@@ -49,8 +49,7 @@ def _live_leads(
         stairs = staircase(jumps, x.shape[1])
         x = x - stairs
         coarse = block_means(x, step)
-    if beats is None:
-        beats = rhythm(x, real_fs, heart_rate=heart_rate)
+    beats = rhythm(x, real_fs, heart_rate=heart_rate) if given is None else given
 
     at: Signal = step * np.arange(coarse.shape[1], dtype=np.float64) + (step - 1) / 2
     filtered = butterworth(coarse, fs / step, GENTLE, order=4)
@@ -60,7 +59,7 @@ def _live_leads(
         variance += np.mean(filtered**2, axis=1, keepdims=True)
         pr_points, matched = usual_pr_points(beats, fs), np.zeros(len(beats), dtype=bool)
     else:
-        table = BeatTable(x, gaps, fs, beats)
+        table = BeatTable(x, gaps, fs, beats if given is None else onto_r_peaks(x, fs, given))
         model = Model(table, interpolated(curves, at, table.at), settings)
         at, (curves, variance) = table.at, model.fit()
         pr_points, matched = model.zero.points, model.similar.matched

@@ -8,7 +8,7 @@ from ...qrs.ch10_rhythm import FastHeartWarning, slowed
 from ...recording import Indices
 from ...validation import report_finding
 
-# Two marks closer than this lie on one QRS complex. The quickest human beats are twice as far apart.
+# Two marks closer than this lie on one QRS complex. Human beats are at least twice as far apart.
 CLOSEST = 0.1  # seconds
 FASTEST = 200  # beats a minute: a heart that is faster than this throughout needs `heart_rate`
 WHAT = "Give the sample index of each R peak, counted from the first sample of x."

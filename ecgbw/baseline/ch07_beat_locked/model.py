@@ -123,7 +123,8 @@ class Model:
             change_variance = change_variance * innovations / DETERMINED
             noise = self._learned_noise(residual, beat_weights, row_weights)
             beat_weights = 1 / table.means(posterior)
-        return baseline, WIDENING * posterior + MISTAKEN * change**2 + self._level_variance()
+        variance = WIDENING * posterior + MISTAKEN * change**2 + self._level_variance(baseline)
+        return baseline, variance
 
     def _pooled(self, values: Signal) -> Signal:
         """The local mean of values that are not negative. `abs` undoes any rounding below zero."""
@@ -168,14 +169,14 @@ class Model:
         table, squares = self.table, residual**2 * ~self.table.missing
         around = np.abs(triangular_smoothing(squares, NOISE_SPAN, table.rate))
         of_similar = self.similar.sum(beat_weights[..., None] * table.rows(squares)) / row_weights
-        return self.prior.noise + self.settings.residual_weight * (
-            around + table.points(of_similar)
-        )
+        learned = around + table.points(of_similar)
+        return self.prior.noise + self.settings.residual_weight * learned
 
-    def _level_variance(self) -> Signal:
+    def _level_variance(self, baseline: Signal) -> Signal:
         """With no beat or no PR segment to go by, the level is uncertain by as much as a beat."""
         table = self.table
         silent = self._pooled((table.since > self.settings.silence).astype(float))
         in_gap = table.missing & ~table.outside
         lost = silent**4 + in_gap + self.zero.unknown[:, table.beat]  # ** 4 spares a brief pause
-        return lost * self.prior.power[:, table.beat]
+        missed = self.zero.missed_by(baseline, self.prior.calm)
+        return lost * self.prior.power[:, table.beat] + missed**2

@@ -13,9 +13,11 @@ from .similar import NEIGHBOURS, REACH, TINY, SimilarBeats
 from .table import SHARE, BeatTable
 
 # Slopes are measured against the steepest one of the QRS complex.
-# The complex has begun by the first slope that is this share of the steepest before the peak. A
-# paced complex can have a flat stretch after that. Needed by: test_worst_cases.py.
+# A paced complex can have a flat stretch within it. So after the first slope that is STEEP, a spot
+# costs as much as a slope of INSIDE more. It is not ruled out, since beside a small complex the
+# P wave is as steep. Needed by: test_worst_cases.py.
 STEEP = 0.5
+INSIDE = 0.12
 # Of two flat spots we prefer the later: to lie a second earlier costs as much as this slope.
 EARLINESS = 0.6
 # A PR segment is flatter than this, and the trough between two flutter waves is not.
@@ -51,12 +53,17 @@ def _pr_points(table: BeatTable, similar: SimilarBeats) -> tuple[Indices, Mask]:
     slopes = np.einsum("lb,lbi->bi", shares, slopes[..., seconds < 0])
     steepness, seconds = ndimage.maximum_filter1d(slopes, 3), seconds[seconds < 0]
 
-    own_slopes = slopes * (seconds > -SHARE * table.intervals[:, None])  # not the last T wave's
+    # What lies before the beat's own share of the interval is the last T wave, or in ventricular
+    # flutter the trough between two beats.
+    own = seconds > -SHARE * table.intervals[:, None]
+    own_slopes = own * slopes
     steep = own_slopes >= STEEP * own_slopes.max(axis=1, keepdims=True)
-    steepness[seconds > seconds[steep.argmax(axis=1), None]] = np.inf
-    spots = np.argmin(steepness - EARLINESS * seconds, axis=1)
+    begun = seconds > seconds[steep.argmax(axis=1), None]
+    costs = steepness - EARLINESS * seconds + INSIDE * begun
+    costs[seconds > seconds[own_slopes.argmax(axis=1), None]] = np.inf
+    spots = costs.argmin(axis=1)
     points = table.beats + np.round((seconds[spots] - SETBACK) * table.fs).astype(np.intp)
-    flat = steepness[np.arange(len(spots)), spots] < FLAT
+    flat = (own & (steepness < FLAT))[np.arange(len(spots)), spots]
     return np.clip(points, 0, table.x.shape[1] - 1), flat
 
 
@@ -87,12 +94,21 @@ class IsoelectricLevel:
 
         self._table, self._unmoved = table, settings.unmoved_weight
         self.points, flat = _pr_points(table, similar)
-        self._weights = self.trust * flat * ~table.gaps[:, self.points]
+        self._trusted = self.trust * ~table.gaps[:, self.points]
+        self._weights = self._trusted * flat
         self.unknown = (self._unmoved / (_around(self._weights) + self._unmoved)) ** 2
 
+    def _mean_heights(self, baseline: Signal, weights: Signal) -> Signal:
+        """At each point, the mean height above the baseline of the PR points nearby."""
+        table = self._table
+        heights = table.x[:, self.points] - interpolated(baseline, table.at, self.points)
+        means = _around(weights * heights) / (_around(weights) + self._unmoved)
+        return interpolated(means, table.beats, table.at)
+
     def through(self, baseline: Signal, beat_weights: Signal) -> Signal:
-        """The baseline, slid until it runs through the PR segments on average."""
-        table, weights = self._table, self._weights * beat_weights
-        above = table.x[:, self.points] - interpolated(baseline, table.at, self.points)
-        shifts = _around(weights * above) / (_around(weights) + self._unmoved)
-        return baseline + interpolated(shifts, table.beats, table.at)
+        """The baseline, slid until it runs through the flat PR segments on average."""
+        return baseline + self._mean_heights(baseline, self._weights * beat_weights)
+
+    def missed_by(self, baseline: Signal, beat_weights: Signal) -> Signal:
+        """How far the baseline runs from the PR points on average, whether they are flat or not."""
+        return self._mean_heights(baseline, self._trusted * beat_weights)

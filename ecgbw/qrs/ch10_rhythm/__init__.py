@@ -15,7 +15,7 @@ import numpy as np
 from ...dsp import block_means, blocks, butterworth
 from ...recording import Indices, Signal
 from ...validation import Range, report_finding
-from ._1_candidates import BAND, REFRACTORY, WINDOW, find_candidates, samples_in_window
+from ._1_candidates import BAND, QRS_REACH, REFRACTORY, WINDOW, find_candidates, samples_in_window
 from ._2_choice import beats_among
 from ._3_r_peaks import r_peaks
 from ._4_quality import PATTERN, jitter_of, passes_quality_check
@@ -97,11 +97,27 @@ def _search(x: Signal, fs: float, runs: bool = True) -> tuple[Indices, Signal]:
     return np.concatenate(found), np.concatenate(all_ratios)
 
 
+def onto_r_peaks(x: Signal, fs: float, marks: Indices) -> Indices:
+    """Somebody else's marks, each moved to the R peak of its QRS complex, if that is near."""
+    step = max(round(fs / WORK_FS), 1)
+    coarse = block_means(x, step)
+    candidates = find_candidates(coarse, fs / step)
+    if not len(candidates.at):
+        return marks
+    numbers = np.arange(len(candidates.at))
+    nearest = np.interp(marks / step, candidates.at, numbers).round().astype(np.intp)
+    peaks = np.clip(r_peaks(x, coarse, candidates, nearest, fs / step, step), 0, x.shape[1] - 1)
+
+    # A mark moves by less than a quarter of the way to its neighbour, so that no two meet.
+    intervals = np.diff(marks, prepend=-np.inf, append=np.inf)
+    reach = np.minimum(QRS_REACH * fs, np.minimum(intervals[1:], intervals[:-1]) / 4)
+    return np.where(abs(peaks - marks) < reach, peaks, marks)
+
+
 def _has_sharp_waves(x: Signal, fs: float) -> bool:
     """Whether some lead has enough of its power at the frequencies of a QRS complex."""
-    sharp, whole = (
-        butterworth(x, fs, edge, order=2).var(axis=1) for edge in (BAND[0], SLOWEST_WAVE)
-    )
+    sharp = butterworth(x, fs, BAND[0], order=2).var(axis=1)
+    whole = butterworth(x, fs, SLOWEST_WAVE, order=2).var(axis=1)
     return bool(np.any(sharp > SHARP_SHARE * whole))
 
 
