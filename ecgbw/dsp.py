@@ -38,6 +38,15 @@ def interpolated(curves: Signal, at: Signal | Indices, wanted: Signal | Indices)
     return np.array([np.interp(wanted, at, curve) for curve in curves])
 
 
+def at_every_sample(curves: Signal, at: Signal, length: int) -> Signal:
+    """`interpolated` at the samples from 0 to `length`, but quicker: it adds up the slopes."""
+    knots = np.concatenate([[-1], at[(at >= 0) & (at < length - 2)] + 0.5, [length - 1]]).astype(int)
+    values, lengths = interpolated(curves, at, knots), np.diff(knots)
+    steps = np.repeat(np.diff(values) / lengths, lengths, axis=1)
+    steps[:, 0] += values[:, 0]
+    return np.cumsum(steps, axis=1, out=steps)
+
+
 def blocks(length: int, size: int, margin: int) -> Iterator[tuple[slice, slice]]:
     """Cut a long signal up: each block with its margins, and without. The last may be longer."""
     starts = list(range(0, max(length - size // 2, 1), size))
@@ -64,10 +73,12 @@ def running_median(x: Signal, half: int) -> Signal:
 
 def boxcar(x: Signal, width: int) -> Signal:
     """The mean over an odd, small number of samples; the ends repeat. Quicker than ndimage's."""
-    first, last = (np.repeat(end, width // 2, axis=-1) for end in (x[..., :1], x[..., -1:]))
-    held = np.concatenate([first, x, last], axis=-1)
-    means = np.convolve(held.ravel(), np.full(width, 1 / width), mode="same").reshape(held.shape)
-    return means[..., width // 2 : width // 2 + x.shape[-1]]
+    half, length = width // 2, x.shape[-1]
+    means = np.convolve(x.ravel(), np.full(width, 1 / width))[half : half + x.size].reshape(x.shape)
+    # Near its ends a row has been mixed with the next row, so those means are taken again.
+    ends = np.r_[: min(half, length), max(length - half, 0) : length]
+    means[..., ends] = around(x, ends, half, half).mean(axis=-1)
+    return means
 
 
 def triangular_smoothing(values: Signal, seconds: float, fs: float) -> Signal:

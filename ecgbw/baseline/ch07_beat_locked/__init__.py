@@ -75,7 +75,7 @@ def _pieces(
 
         first, stop = own.start - wide.start, own.stop - wide.start
         baseline = block.baseline[:, first:stop].T
-        std = interpolated(block.std, block.at, np.arange(first, stop if with_std else first)).T
+        std = interpolated(block.std, block.at, np.arange(first, stop if with_std else first, 1.0)).T
         inside = (block.beats >= first) & (block.beats < stop)
         beats, pr_points = (wide.start + at[inside] for at in (block.beats, block.pr_points))
         yield own, Fit(baseline, std, beats, pr_points, block.matched[inside])

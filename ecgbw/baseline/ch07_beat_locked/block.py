@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...dsp import block_means, butterworth, interpolated, triangular_smoothing
+from ...dsp import at_every_sample, block_means, butterworth, interpolated, triangular_smoothing
 from ...qrs.ch10_rhythm import onto_r_peaks, rhythm, slowed
 from ...recording import Indices, Mask, Signal
 from ...validation import prepare
@@ -64,7 +64,7 @@ def _live_leads(
         at, (curves, variance) = table.at, model.fit()
         pr_points, matched = model.zero.points, model.similar.matched
 
-    baseline = interpolated(curves, at, np.arange(float(x.shape[1])))
+    baseline = at_every_sample(curves, at, x.shape[1])
     if jumps:
         baseline += stairs
     if len(x) > 1:
@@ -72,28 +72,43 @@ def _live_leads(
     return Block(baseline, at, np.sqrt(variance), beats, pr_points, matched)
 
 
-def fit_block(
-    leads: Signal, fs: float, heart_rate: float | None, beats: Indices | None, settings: Settings
-) -> Block:
-    """The fit of leads × samples of one heart. With no `beats` given, it finds them."""
-    x, gaps = (np.array(rows) for rows in zip(*(prepare(lead, fs) for lead in leads)))
-    live = np.ptp(x, axis=1) > 0
-    offsets = x[:, :1]  # They are taken off, since a large offset would cost precision.
-    if live.any():
-        found = _live_leads(x[live] - offsets[live], gaps[live], fs, heart_rate, beats, settings)
-    else:
-        given = np.empty(0, dtype=np.intp) if beats is None else beats
-        pr_points = usual_pr_points(given, slowed(fs, heart_rate))
-        unmatched = np.zeros(len(given), dtype=bool)
-        found = Block(x[live], np.zeros(1), np.empty((0, 1)), given, pr_points, unmatched)
+def _flat_leads(x: Signal, fs: float, given: Indices | None) -> Block:
+    """A flat lead is its own baseline, with no error. It has no beats, but for any that are given."""
+    beats = np.empty(0, dtype=np.intp) if given is None else given
+    unmatched = np.zeros(len(beats), dtype=bool)
+    return Block(x, np.zeros(1), np.zeros((len(x), 1)), beats, usual_pr_points(beats, fs), unmatched)
 
-    # A flat lead is its own baseline, with no error. Of a lead with no sample, nothing is known.
-    baseline, std = x, np.zeros((len(x), len(found.at)))
-    baseline[live], std[live] = found.baseline + offsets[live], found.std
-    baseline[gaps], std[gaps.all(axis=1)] = np.nan, np.inf
+
+def _among_flat(rows: Signal, live: Mask) -> Signal:
+    """The rows of the `live` leads, with a row of zeros in the place of each flat one."""
+    if live.all():
+        return rows
+    every = np.zeros((len(live), rows.shape[1]))
+    every[live] = rows
+    return every
+
+
+def fit_block(
+    leads: Signal, fs: float, heart_rate: float | None, given: Indices | None, settings: Settings
+) -> Block:
+    """The fit of leads × samples of one heart. With no beats `given`, it finds them."""
+    x, gaps = (np.array(rows) for rows in zip(*(prepare(lead, fs) for lead in leads)))
+    offsets = x[:, :1].copy()
+    x -= offsets  # A large offset would cost precision.
+    live = np.ptp(x, axis=1) > 0
+    if live.any():
+        rows = slice(None) if live.all() else live  # A slice makes no copy.
+        found = _live_leads(x[rows], gaps[rows], fs, heart_rate, given, settings)
+    else:
+        found = _flat_leads(x[live], slowed(fs, heart_rate), given)
+
+    baseline, std = _among_flat(found.baseline, live), _among_flat(found.std, live)
+    baseline += offsets
+    baseline[gaps] = np.nan
+    std[gaps.all(axis=1)] = np.inf  # Of a lead with no sample, nothing is known.
 
     # A beat that was found on the bridge over a gap is no beat. One that was given stays.
-    seen = ~gaps[live][:, found.beats].all(axis=0)
-    keep = seen if beats is None else slice(None)
+    seen = ~gaps[:, found.beats][live].all(axis=0)
+    keep = seen if given is None else slice(None)
     matched = found.matched & seen
     return Block(baseline, found.at, std, found.beats[keep], found.pr_points[keep], matched[keep])

@@ -20,7 +20,7 @@ OUTLIER = 10
 RELATION = 0.01
 # Such relations are sought in windows of about so many seconds, on about so many of the samples.
 WINDOW = 10.0
-SOME_SAMPLES = 500
+SOME_SAMPLES = 350
 # A lead's usual size is the median of its standard deviations in so many pieces of a window.
 PIECES = 7
 
@@ -68,24 +68,31 @@ def leak(templates: Signal, table: BeatTable, baseline: Signal, settings: Settin
     return np.linalg.solve(directions.T, sizes @ waves)
 
 
-def _breaches(leads: Signal, curves: Signal) -> Signal | float:
-    """What must be taken from `curves` for them to obey every linear relation of these `leads`."""
-    leads = leads[:, :: max(leads.shape[1] // SOME_SAMPLES, 1)]
-    pieces = leads[:, : leads.shape[1] // PIECES * PIECES].reshape(len(leads), PIECES, -1)
-    usual_size = np.sort(pieces.std(axis=2))[:, [PIECES // 2]]
-    size = np.minimum(leads.std(axis=1, keepdims=True), OUTLIER * usual_size)
+def _relations(leads: Signal) -> Signal:
+    """The matrix that picks out of any curves what breaks a linear relation of these leads.
+
+    `leads` is leads × samples, or a stack of such windows. With no relation, the matrix is zero.
+    """
+    count = leads.shape[-1] // PIECES * PIECES
+    pieces = leads[..., :count].reshape(*leads.shape[:-1], PIECES, -1)
+    usual_size = np.sort(pieces.std(axis=-1))[..., [PIECES // 2]]
+    size = np.minimum(leads.std(axis=-1, keepdims=True), OUTLIER * usual_size)
 
     # Each lead is put in units of its own size, so one that swings wildly takes the blame.
-    mean = leads.mean(axis=1, keepdims=True)
+    mean = leads.mean(axis=-1, keepdims=True)
     per_size = np.divide(1, size, out=np.zeros(size.shape), where=size > TINY**2 * abs(mean))
     directions, lengths, _ = np.linalg.svd((leads - mean) * per_size, full_matrices=False)
-    empty = directions[:, lengths < RELATION * np.sqrt(leads.shape[1])]
-    if not empty.size:
-        return 0.0
-    return (size * empty) @ ((per_size * empty).T @ (curves - mean))
+    empty = directions * (lengths < RELATION * np.sqrt(leads.shape[-1]))[..., None, :]
+    return (size * empty) @ (per_size * empty).mT
 
 
-def _breaches_between_gaps(x: Signal, baseline: Signal, missing: Mask, fs: float) -> Signal | float:
+def _breaches(leads: Signal, curves: Signal) -> Signal:
+    """What must be taken from `curves` for them to obey every linear relation of these `leads`."""
+    some = leads[:, :: max(leads.shape[1] // SOME_SAMPLES, 1)]
+    return _relations(some) @ (curves - some.mean(axis=1, keepdims=True))
+
+
+def _breaches_between_gaps(x: Signal, baseline: Signal, missing: Mask, fs: float) -> Signal:
     """The `_breaches` of the baseline, at each sample among the leads that are present there."""
     if not missing.any():
         return _breaches(x, baseline)
@@ -105,17 +112,19 @@ def keep_relations(baseline: Signal, x: Signal, missing: Mask, fs: float) -> Sig
     The relations are found in windows that overlap, and one window's result fades into the next.
     So an artefact that breaks a relation, or feigns one, does so only where it is.
     """
-    length, half = x.shape[1], min(round(WINDOW / 2 * fs), x.shape[1] // 2)
-    count = max(round(length / half) - 1, 1)
-    centres = np.linspace(half, length - half, count).round().astype(int)
-    edges = [0, *centres, length]
+    count = max(round(x.shape[1] / (WINDOW / 2 * fs)) - 1, 1)
+    edges = np.linspace(0, x.shape[1], count + 2).round().astype(np.intp)
+    related = np.ones(count, dtype=bool)
+    if count > 1:  # Most long recordings have no relation at all, which one call shows quickly.
+        few = np.linspace(edges[:-2], edges[2:] - 1, SOME_SAMPLES, dtype=np.intp)
+        related = _relations(x[:, few].transpose(2, 0, 1)).any(axis=(1, 2))
+
     mended = baseline.copy()
     for number in range(count):
         window = slice(edges[number], edges[number + 2])
-        parts = (values[:, window] for values in (x, baseline, missing))
-        breaches = _breaches_between_gaps(*parts, fs)
-        if np.any(breaches):
-            heights = [number == 0, 1, number == count - 1]  # the two ends have no fade
+        if related[number] or missing[:, window].any():
+            heights = [number == 0, 1, number == count - 1]  # The two ends have no fade.
             fade = np.interp(np.r_[window], edges[number : number + 3], heights)
-            mended[:, window] -= fade * breaches
+            parts = (values[:, window] for values in (x, baseline, missing))
+            mended[:, window] -= fade * _breaches_between_gaps(*parts, fs)
     return mended

@@ -1,7 +1,6 @@
 """Similarity weights, which say what each beat counts for in another's template."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ...dsp import running_median
 from ...recording import Mask, Signal
@@ -33,7 +32,10 @@ def _chunks(rows: Signal) -> tuple[Signal, Signal]:
     count = -(-beats // REACH)
     padded = np.zeros((leads, (count + 2) * REACH, columns))
     padded[:, REACH : REACH + beats] = rows
-    neighbourhoods = sliding_window_view(padded, 3 * REACH, axis=1)[:, ::REACH].swapaxes(2, 3)
+    # The neighbourhoods overlap, so they are views of one array, with a step of one chunk.
+    to_lead, to_beat, to_column = padded.strides
+    steps = (to_lead, REACH * to_beat, to_beat, to_column)
+    neighbourhoods = np.ndarray((leads, count, 3 * REACH, columns), float, padded, strides=steps)
     return padded[:, REACH:-REACH].reshape(leads, count, REACH, columns), neighbourhoods
 
 

@@ -16,7 +16,7 @@ def _solved(bands: Signal, known: Signal) -> Signal:
     """Solve symmetric equations. The last axis of `bands` runs outwards from their diagonal."""
     # The leads are solved as one long curve: nothing in the bands ties one to the next.
     columns = bands.reshape(known.size, -1).T
-    options = {"overwrite_ab": True, "lower": True, "check_finite": False}
+    options = {"overwrite_ab": True, "overwrite_b": True, "lower": True, "check_finite": False}
     return linalg.solveh_banded(columns, known.ravel(), **options).reshape(known.shape)
 
 
@@ -37,6 +37,9 @@ class Solver:
         left, right = np.diff(at)[:-1], np.diff(at)[1:]
         # The three weights of a second difference. They are (1, -2, 1) where the spacing is even.
         self._taps = 2 / (left * (left + right)), -2 / (left * right), 2 / (right * (left + right))
+        first, middle, last = self._taps
+        self._squares = first**2, middle**2, last**2
+        self._products = first * middle, middle * last, first * last
         self._correlation = np.exp(-1 / (rate * CORRELATION_TIME))
 
     def second_differences(self, curve: Signal) -> Signal:
@@ -47,14 +50,14 @@ class Solver:
 
     def _bands(self, noise: Signal, roughness: Signal) -> tuple[Signal, Signal, Signal]:
         """What ties each baseline value to itself, to the next, and to the one after that."""
-        (first, middle, last), stiffness = self._taps, 1 / roughness[:, 1:-1]
+        squares, products, stiffness = self._squares, self._products, 1 / roughness[:, 1:-1]
         itself, to_next, to_second = 1 / noise, np.zeros(noise.shape), np.zeros(noise.shape)
-        itself[:, :-2] += stiffness * first**2
-        itself[:, 1:-1] += stiffness * middle**2
-        itself[:, 2:] += stiffness * last**2
-        to_next[:, :-2] = stiffness * first * middle
-        to_next[:, 1:-1] += stiffness * middle * last
-        to_second[:, :-2] = stiffness * first * last
+        itself[:, :-2] += stiffness * squares[0]
+        itself[:, 1:-1] += stiffness * squares[1]
+        itself[:, 2:] += stiffness * squares[2]
+        to_next[:, :-2] = stiffness * products[0]
+        to_next[:, 1:-1] += stiffness * products[1]
+        to_second[:, :-2] = stiffness * products[2]
         return itself, to_next, to_second
 
     def smooth(self, remainder: Signal, noise: Signal, roughness: Signal) -> Signal:

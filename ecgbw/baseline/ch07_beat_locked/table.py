@@ -56,12 +56,13 @@ class BeatTable:
 
         starts = beats[self.beat] + column * step
         self.at, self.since = starts + (step - 1) / 2, (column + 0.5) / self.rate
-        sums = np.cumsum(self.x, axis=1)
-        first, last = (sums.take(n - 1, axis=1, mode="clip") for n in (starts, starts + step))
-        self.outside = (starts < 1) | (starts + step > length)
+        # reduceat sums from each bound to the next. Every other sum is that of a point's samples.
+        bounds = np.clip(starts[:, None] + [0, step], 0, length - 1).ravel()
+        sums = np.add.reduceat(self.x, bounds, axis=1)[:, ::2]
+        self.outside = (starts < 0) | (starts + step >= length)
         middles = starts + step // 2
         nearest = x.take(middles, axis=1, mode="clip")
-        self.samples = np.where(self.outside, nearest, (last - first) / step)
+        self.samples = np.where(self.outside, nearest, sums / step)
         self.missing = self.outside | gaps.take(middles, axis=1, mode="clip")
 
         columns = np.arange(-round(BEFORE * self.rate), round(AFTER * self.rate))

@@ -1,7 +1,5 @@
 """Each beat's template, and the part of its change that it shares with other beats."""
 
-from functools import partial
-
 import numpy as np
 from scipy import ndimage
 
@@ -13,17 +11,22 @@ from .similar import RARE, REACH, TINY, SimilarBeats
 LASTING_BEATS = 1.5
 
 
+def _power(rows: Signal) -> Signal:
+    """The sum of the squares in each row, as a column."""
+    return np.einsum("lbi,lbi->lb", rows, rows)[..., None]
+
+
 def _shared(rows: Signal, weights: Signal, spread: float) -> Signal:
     """A Gaussian-weighted mean of nearby rows, shrunk by 1 - error / power: chapter 07's γ."""
+    # One pass of the window gives all three sums: of the weights, the powers and the rows.
+    own_power = _power(rows)
+    terms = weights * np.concatenate([np.ones(own_power.shape), own_power, rows], axis=2)
+    sums = ndimage.gaussian_filter1d(terms, spread, axis=1, truncate=2.5)
+    total = sums[..., :1]
+    mean_power, mean = sums[..., 1:2] / total, sums[..., 2:] / total
 
-    def mean_of(values: Signal) -> Signal:
-        return window(weights * values) / total
-
-    window = partial(ndimage.gaussian_filter1d, sigma=spread, axis=1, truncate=2.5)
-    total = window(weights)
-    mean = mean_of(rows)
-    power = np.sum(mean**2, axis=2, keepdims=True) + np.finfo(float).tiny
-    scatter = mean_of(np.sum(rows**2, axis=2, keepdims=True)) - power
+    power = _power(mean) + np.finfo(float).tiny
+    scatter = mean_power - power
     count = min(2 * np.sqrt(np.pi) * spread, rows.shape[1])  # of a plain mean that is as good
     error = np.clip(scatter / (count - 1), 0, power)
     return mean * (1 - error / power)
