@@ -30,13 +30,17 @@ def disagreements(x: Signal, ours: Signal, theirs: Signal, fs: float) -> dict[st
     - level: how far apart the two lie on average. Our zero may be in the wrong place.
     """
     length = round(STRIP * fs)
-    x, ours, theirs = (v[: len(v) // length * length].reshape(-1, length) for v in (x, ours, theirs))
+    x, ours, theirs = (
+        v[: len(v) // length * length].reshape(-1, length) for v in (x, ours, theirs)
+    )
     height = np.median(np.ptp(x - theirs, axis=1))
     return {
         # Where the high-pass's baseline moves too, there is wander, and ours may well move further.
         "swing": (np.ptp(ours, axis=1) - 3 * np.ptp(theirs, axis=1)) / height,
         "left": (np.std(x - ours, axis=1) - 1.5 * np.std(x - theirs, axis=1)) / height,
-        "level": abs(np.mean(ours - theirs, axis=1)) / height / (1 + np.ptp(theirs, axis=1) / height),
+        "level": abs(np.mean(ours - theirs, axis=1))
+        / height
+        / (1 + np.ptp(theirs, axis=1) / height),
     }
 
 

@@ -9,8 +9,8 @@ import pytest
 import ecgbw
 from ecgbw import estimate_baseline, experiments, remove_baseline, simulate
 from ecgbw.baseline import ch07_beat_locked as _beat_locked
+from ecgbw.baseline.ch07_beat_locked import block, solver
 from ecgbw.baseline.ch07_beat_locked import similar as similarity
-from ecgbw.baseline.ch07_beat_locked import solver
 from ecgbw.baseline.ch07_beat_locked.settings import Settings
 from ecgbw.experiments._accuracy import SCORES, rhythm_cases
 from ecgbw.experiments._scoring import cleaner, errors, real_cases, score_cases
@@ -63,7 +63,7 @@ def test_with_no_usable_beats_it_acts_as_a_highpass(kind):
         "noise": simulate.white_noise(30, rms=0.3),
         "short": simulate.ecg(1.5).signal,
     }[kind] + simulate.wander("breathing", seconds, rms=0.2)
-    highpass = estimate_baseline(x, FS, "highpass", cutoff=_beat_locked.GENTLE)
+    highpass = estimate_baseline(x, FS, "highpass", cutoff=block.GENTLE)
     assert rms_error(highpass, estimate_baseline(x, FS)) < (0.03 if kind == "flutter" else 0.02)
 
 

@@ -25,7 +25,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...dsp import blocks, interpolated
-from ...qrs.ch10_rhythm import BLOCK, MARGIN, HeartRate, slowed
+from ...qrs.ch10_rhythm import HeartRate, slowed
 from ...recording import Indices, Mask, Signal
 from ...validation import (
     Range,
@@ -40,6 +40,11 @@ from .block import fit_block
 from .given import beats_of_each_heart
 from .settings import Part, Settings, settings_for
 from .table import POINT_FS, samples_per_point
+
+# A long recording is fitted in blocks of so many seconds, which bounds the memory that is needed.
+BLOCK = 900.0
+# Each has a margin of so many seconds, which holds the beats that its templates need.
+MARGIN = 40.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +80,9 @@ def _pieces(
 
         first, stop = own.start - wide.start, own.stop - wide.start
         baseline = block.baseline[:, first:stop].T
-        std = interpolated(block.std, block.at, np.arange(first, stop if with_std else first, 1.0)).T
+        std = interpolated(
+            block.std, block.at, np.arange(first, stop if with_std else first, 1.0)
+        ).T
         inside = (block.beats >= first) & (block.beats < stop)
         beats, pr_points = (wide.start + at[inside] for at in (block.beats, block.pr_points))
         yield own, Fit(baseline, std, beats, pr_points, block.matched[inside])

@@ -76,7 +76,9 @@ def _flat_leads(x: Signal, fs: float, given: Indices | None) -> Block:
     """A flat lead is its own baseline, with no error. It has no beats, but for any that are given."""
     beats = np.empty(0, dtype=np.intp) if given is None else given
     unmatched = np.zeros(len(beats), dtype=bool)
-    return Block(x, np.zeros(1), np.zeros((len(x), 1)), beats, usual_pr_points(beats, fs), unmatched)
+    return Block(
+        x, np.zeros(1), np.zeros((len(x), 1)), beats, usual_pr_points(beats, fs), unmatched
+    )
 
 
 def _among_flat(rows: Signal, live: Mask) -> Signal:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
-from ...dsp import block_means, ramp, running_median
+from ...dsp import block_means, interpolated, ramp, running_median
 from ...qrs.ch10_rhythm import WORK_FS
 from ...recording import Signal
 
@@ -129,4 +129,4 @@ def staircase(jumps: list[Jump], length: int) -> Signal:
     corners = np.ravel([(j.middle - j.rise / 2, j.middle + j.rise / 2) for j in jumps])
     tops = np.cumsum([jump.sizes for jump in jumps], axis=0)
     levels = np.repeat(np.vstack([0 * tops[0], tops]), 2, axis=0)[1:-1]
-    return np.array([np.interp(np.arange(length), corners, lead) for lead in levels.T])
+    return interpolated(levels.T, corners, np.arange(float(length)))

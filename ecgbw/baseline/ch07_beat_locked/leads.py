@@ -12,6 +12,8 @@ from .table import BeatTable
 
 # Between its T wave and its next QRS complex, a heart has this share of its power within them.
 QUIET = 0.25
+# The mean of more beats than this holds too little wander for `leak` to be worth its time.
+FEW_BEATS = 200
 # What is this many times its usual size is an artefact, such as an electrode that has come off. It
 # must not decide how the leads are related. Needed by: test_worst_cases.py.
 OUTLIER = 10
@@ -31,9 +33,14 @@ def _covariance(rows: Signal, count: float) -> Signal:
     return products + np.diag(TINY * np.diag(products) + np.finfo(float).tiny ** 0.5)
 
 
+def _median(values: Signal) -> Signal:
+    """The middle value along the last axis, as a column."""
+    return np.sort(values)[..., [values.shape[-1] // 2]]
+
+
 def _is_usual(sizes: Signal) -> Mask:
     """For each column of leads × sizes: whether no lead is far larger there than it mostly is."""
-    return np.all(sizes <= OUTLIER * np.median(sizes, axis=1, keepdims=True), axis=0)
+    return np.all(sizes <= OUTLIER * _median(sizes), axis=0)
 
 
 def leak(templates: Signal, table: BeatTable, baseline: Signal, settings: Settings) -> Signal:
@@ -75,7 +82,7 @@ def _relations(leads: Signal) -> Signal:
     """
     count = leads.shape[-1] // PIECES * PIECES
     pieces = leads[..., :count].reshape(*leads.shape[:-1], PIECES, -1)
-    usual_size = np.sort(pieces.std(axis=-1))[..., [PIECES // 2]]
+    usual_size = _median(pieces.std(axis=-1))
     size = np.minimum(leads.std(axis=-1, keepdims=True), OUTLIER * usual_size)
 
     # Each lead is put in units of its own size, so one that swings wildly takes the blame.

@@ -25,7 +25,7 @@ import numpy as np
 
 from ...dsp import block_means, ramp, running_median, triangular_smoothing
 from ...recording import Signal
-from .leads import leak
+from .leads import FEW_BEATS, leak
 from .prior import NOISE_SPAN, Prior
 from .settings import Settings
 from .similar import TINY, SimilarBeats
@@ -46,7 +46,7 @@ FIRST_CHANGE = 0.5
 # The curvature and the roughness are pooled over this many seconds to each side.
 ROUGHNESS_SPAN = 0.8
 # The roughness that is found is multiplied by this, so that it can grow within the few rounds.
-HEADROOM = 1.55
+HEADROOM = 1.6
 # The data determine about this many values of one beat's change.
 DETERMINED = 3.5
 
@@ -143,7 +143,7 @@ class Model:
         baseline = self.zero.through(baseline, self.prior.calm)
         rows = table.rows(table.samples - baseline)
         templates, total = mean_beats(rows, table.own, weights, self.similar, self.settings)
-        if len(rows) > 1:
+        if len(rows) > 1 and len(table.beats) < FEW_BEATS:
             templates -= leak(templates, table, baseline, self.settings)[:, None]
         if shared:
             columns = self.prior.st_t_columns

@@ -15,6 +15,8 @@ NEIGHBOURS = 7
 # In a noisy lead, this many times the usual distance to the best match is still one shape. The
 # tolerance is never widened by more than the same factor.
 SLACK = 2.5
+# At this many times the tolerance a weight is nothing, and a smaller one is slow to compute.
+UNLIKE = 7.0
 # A beat with fewer similar ones nearby is rare, and looks for more among the other rare beats.
 RARE = 3
 # A beat has a template if the similarities of the others to it add up to this much.
@@ -61,14 +63,15 @@ def _similarity(shapes: Signal, whole: Mask, tolerance: float) -> tuple[Signal, 
     eligible = (apart > 0) & (apart <= REACH) & (other_energy[0] > 0)
 
     # The normalised distance, |a - b|² / (|a|² + |b|²): 0 for equal shapes, 1 for unrelated ones.
-    products = own @ others.swapaxes(2, 3)
-    distance = 1 - 2 * products / (own_energy + other_energy + np.finfo(float).tiny)
+    distance = (-2 * own) @ others.swapaxes(2, 3)
+    distance /= (own_energy + np.finfo(float).tiny) + other_energy
+    distance += 1
 
     # Noise makes even equal beats differ, so the tolerance follows the usual best match.
     best = distance.min(axis=3, where=eligible, initial=1).reshape(leads, -1)[:, :beats]
     noisiness = np.maximum(SLACK * running_median(best, NEIGHBOURS) / tolerance, 1)
     distance /= tolerance * np.clip(_chunks(noisiness[..., None])[0], 1, SLACK)
-    squares = np.minimum(distance**2, 50)  # beyond this the weight is nothing, and slow to compute
+    squares = np.minimum(distance, UNLIKE, out=distance) ** 2
     if leads == 1:
         return eligible * np.exp(-squares[0]), 1 / noisiness
 
