@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from ..baseline import METHODS, estimate_baseline, fit_baseline
+from ..baseline.ch07_beat_locked import Fit
 from ..io import _write, load
 from ..qrs import detect_qrs
-from ..recording import Recording, Signal, summary
+from ..recording import Recording, summary
 from ..validation import check_parameters, collect_findings, look_up, parameters_of
 from . import _provenance
 from ._findings import Measures, about_baseline, about_beats, about_leads, are_simultaneous
@@ -58,47 +59,50 @@ class Options:
 
 def _corrected(
     raw: Recording, options: Options
-) -> tuple[Recording, Signal | None, list[str], Measures]:
-    """The recording less its baseline, any `std` that is to be drawn, and what was found."""
+) -> tuple[Recording, Fit | None, list[str], Measures]:
+    """The recording less its baseline, any fit that is to be drawn, and what was found."""
     method, parameters = options.method, options.parameters
     heart_rate = parameters.get("heart_rate", options.heart_rate)
     takes = parameters_of(METHODS[method])
     # The leads of one file are of one heart. But those that were recorded in turn share no beat.
     known = {"joint": are_simultaneous(raw), "heart_rate": heart_rate}
     parameters = {name: value for name, value in known.items() if name in takes} | {**parameters}
-    std: Signal | None = None
+    fit: Fit | None = None
     with collect_findings() as findings:
         if method == "beat_locked":
             fit = fit_baseline(raw.signal, raw.fs, **parameters)
-            baseline, beats, std = fit.baseline, fit.beats, fit.std
+            baseline, beats = fit.baseline, fit.beats
         else:
             beats = detect_qrs(raw.signal, raw.fs, heart_rate=heart_rate)
             baseline = estimate_baseline(raw.signal, raw.fs, method, **parameters)
     on_beats, measures = about_beats(raw, beats)
     measures |= {"leads": " ".join(raw.leads), "duration_s": raw.duration, "unit": raw.unit}
-    measures |= about_baseline(raw, baseline, std)
+    measures |= about_baseline(raw, baseline, fit.std if fit else None)
     notes = [f"Read as {summary(raw)}: {'; '.join(raw.notes)}.", on_beats, *about_leads(raw)]
     notes += {type(finding): str(finding) for finding in findings}.values()  # one of a kind
     if parameters.get("joint") and len(raw.leads) > 1:
         notes.append(f"Its {len(raw.leads)} leads were corrected together, as those of one heart.")
     if raw.unit != "mV" and any("mV" in p.range.unit for p in takes.values() if p.range):
         notes.append(f"{method} expects millivolts, and the unit is unknown. Give unit= (--unit).")
-    corrected = replace(raw, signal=np.subtract(raw.signal, baseline, out=baseline))
-    return corrected, std if options.plot else None, notes, measures
+    if options.plot:
+        return replace(raw, signal=raw.signal - baseline), fit, notes, measures
+    # With nothing to draw, the baseline's memory can hold the result.
+    corrected = np.subtract(raw.signal, baseline, out=baseline)
+    return replace(raw, signal=corrected), None, notes, measures
 
 
-def _draw(
-    raw: Recording, corrected: Recording, std: Signal | None, method: str, path: Path
-) -> None:
+def _draw(raw: Recording, corrected: Recording, fit: Fit | None, method: str, path: Path) -> None:
     from .._drawing._sheet import fits_a_sheet, sheet
     from .._drawing._style import borrowed_style
-    from .._drawing._traces import before_and_after
+    from .._drawing._traces import Estimate, before_and_after
 
+    found = Estimate.of(fit) if fit else Estimate(raw.signal - corrected.signal)
     with borrowed_style():
         if fits_a_sheet(corrected):
-            picture = sheet(corrected, f"{Path(raw.source).name}, corrected by {method}", std=std)
+            title = f"{Path(raw.source).name}, corrected by {method}"
+            picture = sheet(corrected, title, std=found.std)
         else:
-            picture = before_and_after(raw, corrected, std, method)
+            picture = before_and_after(raw, found, method)
         picture.savefig(path)  # Matplotlib reads some settings only now.
 
 
@@ -131,11 +135,11 @@ def correct(job: Job, options: Options) -> Outcome:
     raw = load(job.source, **options.reading)
     if not origin.checksums:  # it has only now been downloaded
         origin = _provenance.origin_of(job.source, options.deciding())
-    corrected, std, notes, measures = _corrected(raw, options)
+    corrected, fit, notes, measures = _corrected(raw, options)
     with _write.staged([*map(_provenance.beside, paths), *paths]) as scratch:
         notes += _write.write(corrected, scratch / job.target.name)
         if options.plot:
-            _draw(raw, corrected, std, options.method, scratch / paths[0].name)
+            _draw(raw, corrected, fit, options.method, scratch / paths[0].name)
         for path in paths:
             _provenance.write(scratch / path.name, origin, notes, measures)
         # A long recording gives other programs time to put a file there.

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..baseline.ch07_beat_locked import Fit
 from ..dsp import around
 from ..recording import Indices, Recording, Signal, leads_of
 from ._stage import picture_for_stage
@@ -23,6 +23,33 @@ Panel = Mapping[str, Any]
 
 _CROSS = ("x", "#0072B2", "#0072B2")  # what a detector found, in every figure
 _MARKS = [("o", "none", RED), _CROSS, ("^", "none", "#009E73")]
+PR_POINTS = "PR points"  # Under this label, marks are small dots that hide little of the trace.
+_DOT = {"ls": "", "marker": "o", "ms": 4, "mfc": "white", "mec": INK}
+CLOSE_UP = 15.0  # seconds: in a longer strip, the PR points would run together
+
+
+class Estimate(NamedTuple):
+    """What a method found. Only the default method gives the last two."""
+
+    baseline: Signal
+    std: Signal | None = None
+    pr_points: Indices | None = None
+
+    @classmethod
+    def of(cls, fit: Fit) -> Estimate:
+        """Of leads that were fitted apart, it keeps the first one's PR points."""
+        points = fit.pr_points[0] if isinstance(fit.pr_points, tuple) else fit.pr_points
+        return cls(fit.baseline, fit.std, points)
+
+    def part(self, samples: slice, column: int) -> Estimate:
+        """Some samples of one lead, with the PR points counted from the first of them."""
+        baseline, std = (
+            None if v is None else v.reshape(len(v), -1)[samples, column] for v in self[:2]
+        )
+        points = self.pr_points
+        if points is not None:
+            points = points[(points >= samples.start) & (points < samples.stop)] - samples.start
+        return Estimate(np.asarray(baseline), std, points)
 
 
 def _thinned(y: Signal, start: float, fs: float, points: int = 4000) -> tuple[Signal, Signal]:
@@ -55,8 +82,11 @@ def lines_of(fs: float, panel: Panel, start: float, left: float, right: float) -
         elif values.dtype.kind == "i" and first is not None:
             at = values[(values >= low) & (values < high)]
             t, y = start + at / fs, first[at]
-            shape, face, edge = _CROSS if label.startswith("detected") else next(marks)
-            style = {"ls": "", "marker": shape, "mfc": face, "mec": edge}
+            if label == PR_POINTS:
+                style = _DOT
+            else:
+                shape, face, edge = _CROSS if label.startswith("detected") else next(marks)
+                style = {"ls": "", "marker": shape, "mfc": face, "mec": edge}
         elif label.startswith("±"):
             if max(values.ndim, middle.ndim) > 1:
                 raise ValueError(f"The band {label!r} takes one lead. Pass one, such as x[:, 0].")
@@ -181,20 +211,23 @@ def error_bar(std: Signal | None) -> dict[str, Signal]:
     return {} if std is None else {"± 2 std": 2 * std}
 
 
-def correction(name: str, x: Signal, baseline: Signal, std: Signal | None) -> list[dict[str, Any]]:
+def correction(name: str, x: Signal, found: Estimate, span: Span) -> list[dict[str, Any]]:
     """Two panels: a lead with the baseline that the named method found, and then without."""
-    above = {"raw": x, f"{name}, baseline": baseline} | error_bar(std)
-    return [above, {f"{name}, corrected": x - baseline}]
+    above: dict[str, Any] = {"raw": x, f"{name}, baseline": found.baseline} | error_bar(found.std)
+    if found.pr_points is not None and span[1] - span[0] <= CLOSE_UP:
+        above[PR_POINTS] = found.pr_points
+    return [above, {f"{name}, corrected": x - found.baseline}]
 
 
-def before_and_after(raw: Recording, after: Recording, std: Signal | None, method: str) -> Picture:
+def before_and_after(raw: Recording, found: Estimate, method: str) -> Picture:
     """The whole of a first lead, and then its middle ten seconds, each raw and corrected."""
-    x, y, middle = leads_of(raw)[:, 0], leads_of(after)[:, 0], raw.duration // 2
-    std = None if std is None else std.reshape(len(x), -1)[:, 0]
+    x, middle = leads_of(raw)[:, 0], raw.duration // 2
+    found = found.part(slice(0, len(x)), 0)
     spans = [(0, raw.duration)] + [(middle - 5, middle + 5)] * (raw.duration > 20)
     title = f"{Path(raw.source).name}, lead {raw.leads[0]}"
     picture, axes = figure(title, 2 * len(spans), height=3.75 * len(spans))
-    for ax, (span, panel) in zip(axes, product(spans, correction(method, x, x - y, std))):
+    panels = [(span, panel) for span in spans for panel in correction(method, x, found, span)]
+    for ax, (span, panel) in zip(axes, panels):
         for line in lines_of(raw.fs, panel, 0, *span):
             line.add_to(ax)
         ax.set(xlim=span, xlabel="time (s)", ylabel="mV" if raw.unit == "mV" else "unit unknown")

@@ -99,8 +99,9 @@ class Explorer(Live):
         x = plain
         if wander != "none":
             x = x + self._wander(wander, len(x) / fs, fs, rms=rms, frequency=frequency)
-        baseline, std = estimate(x, fs, method, parameters)
-        above, below = correction(method, x, baseline, std)
+        found, span = estimate(x, fs, method, parameters), (position, stretch.stop / fs)
+        above, below = correction(method, x, found, span)
+        baseline = found.baseline
         corrected = (x - baseline)[shown]
         if isinstance(source, simulate.Simulation):
             below = {"truth": plain, **below}
@@ -115,7 +116,6 @@ class Explorer(Live):
             )
         title = name_of(Recording(whole, fs, lead=source.leads[lead], source=source.source))
         title += "" if wander == "none" else f", plus {wander} wander"
-        span = position, stretch.stop / fs
         return plot(title, fs, above, below, unit=source.unit, start=first / fs, between=span), text
 
 

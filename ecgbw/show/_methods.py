@@ -3,19 +3,17 @@
 from collections.abc import Collection
 from typing import Any
 
+from .._drawing._traces import Estimate
 from ..baseline import METHODS, estimate_baseline, fit_baseline
 from ..recording import Signal
 from ..validation import Parameter, look_up, parameters_of
 from ._live import choice, slider
 
-Estimate = tuple[Signal, Signal | None]  # a baseline, and its std if the method gives one
-
 
 def estimate(x: Signal, fs: float, method: str, parameters: dict[str, Any]) -> Estimate:
     if method != "beat_locked":
-        return estimate_baseline(x, fs, method, **parameters), None
-    fit = fit_baseline(x, fs, **parameters)
-    return fit.baseline, fit.std
+        return Estimate(estimate_baseline(x, fs, method, **parameters))
+    return Estimate.of(fit_baseline(x, fs, **parameters))
 
 
 def control_for(name: str, parameter: Parameter) -> Any:

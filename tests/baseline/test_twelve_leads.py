@@ -140,5 +140,5 @@ def test_the_workbench_draws_on_all_leads(tmp_path):
     x = ecgbw.load(tmp_path / "raw.csv", lead="all").signal
     expected = ecgbw.estimate_baseline(x, FS, joint=True)[:, V3]
     whole = slice(0, len(x))
-    shown, _ = bench.study.estimate(bench.view.recipe, whole, whole, bench.view.column)
+    shown = bench.study.estimate(bench.view.recipe, whole, whole, bench.view.column).baseline
     assert np.allclose(shown, expected, atol=1e-6)

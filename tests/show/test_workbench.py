@@ -236,7 +236,7 @@ def test_a_stretch_of_a_long_recording_is_corrected_much_as_the_whole_is(three_l
     bench = show.workbench(three_leads)
     study, recipe = bench.study, bench.view.recipe
     stretch = study.stretch(240, 250)  # as near to the stretch's end as a window comes
-    part, _ = study.estimate(recipe, stretch, slice(240 * FS, 250 * FS), 0)
+    part = study.estimate(recipe, stretch, slice(240 * FS, 250 * FS), 0).baseline
     whole = ecgbw.estimate_baseline(study.leads, FS, joint=True)[240 * FS : 250 * FS, 0]
     assert stretch.stop - stretch.start < len(study.leads) / 2
     assert abs(part - whole).max() < 0.01

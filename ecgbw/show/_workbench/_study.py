@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._drawing._traces import Estimate
 from ...baseline import METHODS, estimate_baseline, fit_baseline, remove_baseline
 from ...dsp import block_means, blocks
 from ...io._channel import Reading
@@ -17,7 +18,7 @@ from ...qrs import detect_qrs
 from ...qrs.ch10_rhythm import FastHeartWarning
 from ...recording import Recording, Signal, leads_of
 from ...validation import collect_findings, gaps_of, parameters_of
-from .._methods import Estimate, estimate
+from .._methods import estimate
 from ._trust import Trust
 
 WHOLE = 1_500_000  # samples, of all leads: up to here a method takes a moment, and gets them all
@@ -116,16 +117,16 @@ class Study:
     def estimate(self, recipe: Recipe, stretch: slice, near: slice, column: int) -> Estimate:
         """The result for one lead at the samples `near`, when the method is given `stretch`."""
         alone = None if recipe.joint else column
-        baseline, std = self._estimate(recipe, stretch.start, stretch.stop, alone)
-        part = slice(near.start - stretch.start, near.stop - stretch.start), column * recipe.joint
-        return baseline[part], None if std is None else std[part]
+        found = self._estimate(recipe, stretch.start, stretch.stop, alone)
+        samples = slice(near.start - stretch.start, near.stop - stretch.start)
+        return found.part(samples, column if recipe.joint else 0)
 
     def _compute(self, recipe: Recipe, start: int, stop: int, column: int | None) -> Estimate:
         if self._fit and recipe == self.default:
-            return self._fit.baseline, self._fit.std
+            return Estimate.of(self._fit)
         x = self.leads[start:stop] if column is None else self.leads[start:stop, [column]]
         if not np.isfinite(x).any():  # a gap is something to look at, and no error
-            return np.full(x.shape, np.nan), None
+            return Estimate(np.full(x.shape, np.nan))
         with collect_findings():  # they were told on opening
             return estimate(x, self.fs, recipe.method, recipe.parameters)
 
@@ -133,7 +134,7 @@ class Study:
         """Judge the error bar of a long recording, from end to end."""
         for wide, own in blocks(len(self.leads), round(CHECKED * self.fs), round(MARGIN * self.fs)):
             progress(own.start / len(self.leads))
-            _, std = self._compute(self.default, wide.start, wide.stop, None)
+            std = self._compute(self.default, wide.start, wide.stop, None).std
             if std is not None:
                 self.trust.judge(std[own.start - wide.start : own.stop - wide.start], own.start)
         self.unchecked = False

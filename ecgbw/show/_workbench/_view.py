@@ -55,17 +55,18 @@ def _panels(study: Study, view: View, near: slice) -> list[tuple[str, Panel]]:
     if view.column is None:
         rows: list[tuple[str, Panel]] = []
         for column, lead in enumerate(study.record.leads):
-            baseline, std = study.estimate(view.recipe, stretch, near, column)
-            above, below = correction(name, study.leads[near, column], baseline, std)
+            found = study.estimate(view.recipe, stretch, near, column)
+            above, below = correction(name, study.leads[near, column], found, view.span)
             lead = lead.replace("$", r"\$")  # or Matplotlib would take it for a formula
-            rows.append((lead, above if view.raw else error_bar(std) | below))
+            rows.append((lead, above if view.raw else error_bar(found.std) | below))
         return rows
     x, beats = study.leads[near, view.column], study.beats - near.start
-    above, below = correction(name, x, *study.estimate(view.recipe, stretch, near, view.column))
+    found = study.estimate(view.recipe, stretch, near, view.column)
+    above, below = correction(name, x, found, view.span)
     panels = [above, below | {"detected beats": beats[(beats >= 0) & (beats < len(x))]}]
     if view.rival:
         label = "control: the defaults" if view.rival.method == name else view.rival.method
-        other, _ = study.estimate(view.rival, stretch, near, view.column)
+        other = study.estimate(view.rival, stretch, near, view.column).baseline
         above[f"{label}, baseline"] = other
         panels.append({f"{label}, corrected": x - other})
     unit = "unit unknown" if study.record.unit == "unknown" else study.record.unit
