@@ -78,6 +78,11 @@ class Stream:
             raise ValueError(
                 f"delay={delay!r} is no usable delay. Give 0 to 60 seconds, such as 1."
             )
+        if function is METHODS["beat_locked"] and parameters.get("beats") is not None:
+            raise ValueError(
+                "A Stream cannot take beats, since it runs on a window that moves. Leave beats "
+                "out, or give the whole recording to estimate_baseline."
+            )
         check_parameters(function, parameters, self._fs, MEMORY)
         self._method = partial(function, **parameters)
         # A window that is longer than usual is refused on a signal that is shorter than itself.

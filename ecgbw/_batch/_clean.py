@@ -88,6 +88,8 @@ def run(
     jobs, path = planned.jobs, absolute(report) if report else None
     if is_earlier := path is not None and _report.is_report(path):  # it may lie among the inputs
         jobs = [job for job in jobs if job.source != str(path)]
+    if len(jobs) > 1 and options.parameters.get("beats") is not None:
+        raise ValueError("beats belong to one recording. Call clean for each source in turn.")
     inputs = _inputs(jobs, planned.passed_over, options.overwrite)
     if path:
         if path.suffix.lower() != ".csv" or any(path == job.target for job in jobs):
