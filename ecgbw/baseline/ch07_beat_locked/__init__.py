@@ -80,9 +80,8 @@ def _pieces(
 
         first, stop = own.start - wide.start, own.stop - wide.start
         baseline = block.baseline[:, first:stop].T
-        std = interpolated(
-            block.std, block.at, np.arange(first, stop if with_std else first, 1.0)
-        ).T
+        wanted = np.arange(first, stop) if with_std else np.empty(0)
+        std = interpolated(block.std, block.at, wanted).T
         inside = (block.beats >= first) & (block.beats < stop)
         beats, pr_points = (wide.start + at[inside] for at in (block.beats, block.pr_points))
         yield own, Fit(baseline, std, beats, pr_points, block.matched[inside])
@@ -154,6 +153,10 @@ def beat_locked(
     heart_rate : float or None
         A rough rate, in beats a minute. It is needed above 200, as for a rat or a mouse. Above
         80, all the method's frequencies rise in proportion to it, `limit` included.
+    beats : array_like or None
+        The sample index of each beat, in rising order, such as a cardiologist's labels. They are
+        used in place of the detector's. A mark may lie anywhere on its QRS complex. One array
+        serves all the leads; without `joint`, a tuple with an array for each lead will do too.
 
     Returns
     -------
@@ -168,6 +171,8 @@ def beat_locked(
     Notes
     -----
     Under rough wander it takes part of a brief change of the heart for wander, and the reverse.
+    The learning of the variances does not converge: it is stopped after four rounds, because each
+    further round would remove more wander, and erase more of the heart's changes too.
 
     These are the values of `without`, beside "nothing", and what each leaves out:
 
@@ -179,7 +184,7 @@ def beat_locked(
     - "zero": the isoelectric level as zero.
     - "weights": the learning of the noise from the residuals.
     - "unmatched beats", or "strangers": the large noise under a beat that has no template.
-    - "adaptation": the learning of the baseline's roughness.
+    - "adaptation": the learning of the baseline's roughness. The cut-off is 2 Hz, or `limit`.
     - "jumps": the search for electrode jumps.
     - "fallback": the large noise in a stretch with no beats.
     - "directions": with `joint`, the use of the other leads to clear wander from a template.
@@ -202,7 +207,7 @@ def beat_locked(
 
 
 def fit_baseline(x: ArrayLike, fs: float, **parameters: Any) -> Fit:
-    """Estimate the baseline by the default method, with its error bar and the beats.
+    """Estimate the baseline by the default method, with its error bar and its beats.
 
     Parameters
     ----------
@@ -211,7 +216,8 @@ def fit_baseline(x: ArrayLike, fs: float, **parameters: Any) -> Fit:
     fs : float
         The sampling rate, in hertz.
     **parameters
-        Those of `ecgbw.baseline.beat_locked`: `limit`, `without`, `joint` and `heart_rate`.
+        Those of `ecgbw.baseline.beat_locked`: `limit`, `without`, `joint`, `heart_rate` and
+        `beats`.
 
     Returns
     -------
@@ -219,8 +225,13 @@ def fit_baseline(x: ArrayLike, fs: float, **parameters: Any) -> Fit:
         Its `baseline` is that of `estimate_baseline`. Its `std`, shaped like `x` and in its unit,
         is the standard deviation of the baseline's error: about nine errors in ten lie within two
         of it. It is large in a gap and where there are no beats, 0 for a flat lead, and infinite
-        where a lead has no valid sample for many minutes. Its `beats` are sample indices; for
-        samples × leads without `joint`, they are a tuple with an array for each lead.
+        where a lead has no valid sample for many minutes.
+
+        Three arrays have an entry for each beat. `beats` has its sample index, as it was found or
+        given. `pr_points` has the sample that stands for its isoelectric level: zero is a mean of
+        these levels over the common beats nearby. `matched` is True if it had a template, and
+        False if no other beat is like it, so that the baseline under it is a guess. For samples ×
+        leads without `joint`, each of the three is a tuple with an array for each lead.
 
     Raises
     ------
@@ -241,6 +252,14 @@ def fit_baseline(x: ArrayLike, fs: float, **parameters: Any) -> Fit:
     >>> doubtful = 2 * fit.std > 0.1  # mV: an ST level here may be a small square out
     >>> doubtful.shape
     (3600,)
+
+    The ST level of each beat that had a template, 0.1 s after its R peak:
+
+    >>> st_points = fit.beats + round(0.1 * record.fs)
+    >>> usable = fit.matched & (st_points < len(corrected))
+    >>> trend = corrected[st_points[usable]] - corrected[fit.pr_points[usable]]
+    >>> len(trend) > 10
+    True
     """
     fs = check_fs(fs)
     signal = check_signal(x, fs)

@@ -73,7 +73,7 @@ def _live_leads(
 
 
 def _flat_leads(x: Signal, fs: float, given: Indices | None) -> Block:
-    """A flat lead is its own baseline, with no error. It has no beats, but for any that are given."""
+    """A flat lead is its own baseline, with no error. It has only the beats that are given."""
     beats = np.empty(0, dtype=np.intp) if given is None else given
     unmatched = np.zeros(len(beats), dtype=bool)
     return Block(

@@ -5,6 +5,7 @@ tests. Its level lasts; and when a like stretch of the ECG is subtracted, a clea
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import signal
@@ -13,15 +14,25 @@ from ...dsp import block_means, interpolated, ramp, running_median
 from ...qrs.ch10_rhythm import WORK_FS
 from ...recording import Signal
 
-LASTING = 0.35  # seconds to each side: no wave of a beat holds a level for this long
-STEP_REACH = 0.15  # seconds to each side over which the median's step is taken
-SEARCHED = 6.0  # seconds to each side that give the usual step, and the best-matching segment
-UNUSUAL = 6  # times the usual step, at least
+# A suspect is a step in a running median, which reaches so many seconds to each side. No wave of
+# a beat holds a level for that long.
+LASTING = 0.35
+# The size of that step is taken over so many seconds to each side.
+STEP_REACH = 0.15
+# The usual step, and the best-matching segment, are sought within so many seconds to each side.
+SEARCHED = 6.0
+# A suspect is at least this many times the usual step.
+UNUSUAL = 6
 
-RISE = 0.03  # seconds to each side of its middle, by when a jump is complete
-LEVEL = 0.25  # seconds to each side through which a line is fitted
-CLEAN = 0.06  # of the jump: the most that the remainder may stray from those lines, as an RMS
-AGREEMENT = (0.4, 1.5)  # the median's step over the jump: it is less, since a jump settles
+# A jump is complete within so many seconds to each side of its middle.
+RISE = 0.03
+# A line is fitted to so many seconds on each side. That is longer than an ST segment, so that a
+# sudden ST elevation is no jump. Needed by: test_worst_cases.py.
+LEVEL = 0.32
+# The RMS distance from those lines is at most this share of the jump.
+CLEAN = 0.06
+# The median's step over the jump's size lies between these. It is under 1 when a jump settles.
+AGREEMENT = (0.4, 1.5)
 
 
 @dataclass(frozen=True)
@@ -31,8 +42,15 @@ class Jump:
     sizes: Signal  # one for each lead; zero where it does not show
 
 
-def _suspects(coarse: Signal, fs: float, smallest: float) -> list[tuple[int, int, float]]:
-    """The grid point, lead and size of each large step in the running median."""
+class Suspect(NamedTuple):
+    point: int  # of the coarse grid
+    lead: int
+    lasting: float  # the size of the step in the running median
+    least: float  # the smallest size that counts there
+
+
+def _suspects(coarse: Signal, fs: float, smallest: float) -> list[Suspect]:
+    """The large steps in the running median."""
     level = running_median(coarse, round(LASTING * fs))
     steps, reach = np.zeros(level.shape), round(STEP_REACH * fs)
     steps[:, reach:-reach] = level[:, 2 * reach :] - level[:, : -2 * reach]
@@ -47,10 +65,11 @@ def _suspects(coarse: Signal, fs: float, smallest: float) -> list[tuple[int, int
     least = np.maximum(UNUSUAL * usual, smallest * tallest) + 1e-6 * np.ptp(coarse) + 1e-100
 
     pieces = np.arange(level.shape[1]) // length
-    excess = abs(steps) / least.take(pieces, axis=1, mode="clip")
+    least = least.take(pieces, axis=1, mode="clip")
+    excess = abs(steps) / least
     points, _ = signal.find_peaks(excess.max(axis=0), height=1, distance=LASTING * fs)
     leads = excess[:, points].argmax(axis=0)
-    return list(zip(points, leads, steps[leads, points]))
+    return list(map(Suspect, points, leads, steps[leads, points], least[leads, points]))
 
 
 def _best_match(lead: Signal, centre: int, fs: float) -> int | None:
@@ -116,10 +135,10 @@ def _trial(x: Signal, fs: float, centre: int, lead: int, lasting: float) -> Jump
 def find_jumps(x: Signal, coarse: Signal, fs: float, step: int, smallest: float) -> list[Jump]:
     """The jumps in leads × samples, in order. `coarse` holds the means of `step` samples."""
     found: list[Jump] = []
-    for point, lead, lasting in _suspects(coarse, fs / step, smallest):
+    for point, lead, lasting, least in _suspects(coarse, fs / step, smallest):
         jump = _trial(x, fs, point * step + step // 2, lead, lasting)
         clear = found[-1].middle + LEVEL * fs if found else 0
-        if jump and clear < jump.middle < x.shape[1]:
+        if jump and abs(jump.sizes[lead]) >= least and clear < jump.middle < x.shape[1]:
             found.append(jump)
     return found
 

@@ -121,10 +121,10 @@ def keep_relations(baseline: Signal, x: Signal, missing: Mask, fs: float) -> Sig
     """
     count = max(round(x.shape[1] / (WINDOW / 2 * fs)) - 1, 1)
     edges = np.linspace(0, x.shape[1], count + 2).round().astype(np.intp)
-    related = np.ones(count, dtype=bool)
+    related: Mask = np.ones(count, dtype=bool)
     if count > 1:  # Most long recordings have no relation at all, which one call shows quickly.
         few = np.linspace(edges[:-2], edges[2:] - 1, SOME_SAMPLES, dtype=np.intp)
-        related = _relations(x[:, few].transpose(2, 0, 1)).any(axis=(1, 2))
+        related = np.any(_relations(x[:, few].transpose(2, 0, 1)), axis=(1, 2))
 
     mended = baseline.copy()
     for number in range(count):
@@ -132,6 +132,8 @@ def keep_relations(baseline: Signal, x: Signal, missing: Mask, fs: float) -> Sig
         if related[number] or missing[:, window].any():
             heights = [number == 0, 1, number == count - 1]  # The two ends have no fade.
             fade = np.interp(np.r_[window], edges[number : number + 3], heights)
-            parts = (values[:, window] for values in (x, baseline, missing))
-            mended[:, window] -= fade * _breaches_between_gaps(*parts, fs)
+            part = np.s_[:, window]
+            mended[part] -= fade * _breaches_between_gaps(
+                x[part], baseline[part], missing[part], fs
+            )
     return mended

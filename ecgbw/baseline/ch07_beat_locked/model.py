@@ -34,12 +34,14 @@ from .table import BeatTable
 from .templates import mean_beats, shared_changes
 from .zero import IsoelectricLevel
 
-# The first guess is a stiff curve, since its templates are poor.
-FIRST_CUTOFF = 0.7  # hertz
-# It is drawn through the beats that we trust. The others keep this much of their weight.
+# Before any roughness is learned, the cut-off rises with the size of the slow wander. It runs from
+# CALM_CUTOFF up to GUESS_CUTOFF for the first guess, and up to ROUND_1_CUTOFF in round 1, whose
+# templates are better. All three are in hertz.
+CALM_CUTOFF = 0.7
+GUESS_CUTOFF = 1.0
+ROUND_1_CUTOFF = 2.4
+# The first guess is drawn through the beats that we trust. The others keep this much weight.
 LEAST_TRUST = 0.01
-# In round 1 the cut-off lies between that of the first guess and this, by the size of the wander.
-ROUND_1_CUTOFF = 2.4  # hertz
 # In round 1 any beat may change by this share of the beats' RMS, so the baseline keeps out of it.
 FIRST_CHANGE = 0.5
 
@@ -56,7 +58,7 @@ DETERMINED = 3.5
 # the slow baseline are allowed on top. Needed by: test_worst_cases.py.
 BURST = 8.0
 USUAL_SPAN = 4.0
-WITH_SLOW = 100.0
+WITH_SLOW = 150.0
 
 # The posterior variance knows nothing of the template's own error. Multiplied by this, it fits
 # the errors that are made on real wander.
@@ -88,18 +90,17 @@ class Model:
 
         # A first guess: stiff, and with no change allowed.
         heart, _ = self._heart(self.start, beat_weights, shared=False)
-        stiff = prior.least_noise * self._ratio_for(FIRST_CUTOFF)
         trust = self.zero.trust[table.beat] + LEAST_TRUST
-        baseline = self.solver.smooth(y - heart, noise / trust, stiff)
+        baseline = self.solver.smooth(y - heart, noise / trust, self._first_roughness(GUESS_CUTOFF))
 
-        flexible = prior.least_noise * self._ratio_for(ROUND_1_CUTOFF)
-        roughness = np.minimum(stiff + self._slow_allowance, flexible)
+        roughness = self._first_roughness(ROUND_1_CUTOFF)
         change_variance = FIRST_CHANGE**2 * prior.power
         differences = self.solver.second_differences(baseline)
         for number in range(1, self.settings.rounds + 1):
             # The curves, given the variances.
             heart, row_weights = self._heart(baseline, beat_weights, shared=True)
             size = prior.change_size(change_variance, heart)
+            noise = noise + prior.in_qrs_end * change_variance[:, table.beat]
             curvature = self._inside * triangular_smoothing(differences, ROUGHNESS_SPAN, table.rate)
             baseline, change = self.solver.solve(y - heart, noise, curvature, roughness, size)
 
@@ -133,6 +134,11 @@ class Model:
     def _ratio_for(self, cutoff: float) -> float:
         """The ratio of roughness to noise at which the baseline passes half of this frequency."""
         return (2 * np.pi * min(cutoff, self.settings.fastest) / self.table.rate) ** 4
+
+    def _first_roughness(self, highest: float) -> Signal:
+        """Before any is learned: what the slow wander suggests, up to a cut-off of `highest`."""
+        least, most = (self.prior.least_noise * self._ratio_for(f) for f in (CALM_CUTOFF, highest))
+        return np.minimum(least + self._slow_allowance, most)
 
     def _heart(self, baseline: Signal, beat_weights: Signal, shared: bool) -> tuple[Signal, Signal]:
         """The templates above a baseline, as points; if asked, with the `shared` changes.

@@ -13,7 +13,7 @@ from .table import SHARE, BeatTable
 LEAST_NOISE = 0.1
 # From the PR point to the R peak it is larger by this share, because a QRS complex changes its
 # shape, and a paced one above all. Needed by: test_worst_cases.py.
-QRS_NOISE = 0.3
+QRS_NOISE = 0.15
 # The noise is pooled over this many seconds to each side.
 NOISE_SPAN = 0.25
 
@@ -21,6 +21,9 @@ NOISE_SPAN = 0.25
 LEAST_CHANGE = 0.13
 # A change sets in over this many seconds after the QRS complex, and fades over as many as T ends.
 EDGE = 0.05
+# A change of the ST segment may begin before that, just after R. So this share of its variance
+# counts as noise there. Needed by: test_changes_and_error_bar.py.
+ONSET = 0.04
 # After T's usual end, a wave lower than the first of these shares of the RMS cannot change. One
 # that is taller than the second is still the T wave, and can.
 TALL = (0.5, 1.5)
@@ -38,6 +41,8 @@ class Prior:
         and that over the `power`, which is its first weight in a template.
     least_noise, noise
         Leads × points: the noise variance at best, and with what cannot be foretold added.
+    in_qrs_end
+        For each point: the share of its beat's change variance that counts as noise there.
     st_t_columns, in_st_t
         The columns of a row in which a change can lie; and, as rows of those columns, True from
         the R peak to the end of the T wave.
@@ -64,6 +69,7 @@ class Prior:
         t_end = settings.t_end * np.sqrt(interval)
         self._after_qrs = ramp(since - EDGE, -EDGE / 2, EDGE / 2) * (since < 2 * t_end)
         self._before_t_end = ramp(since - t_end, EDGE, -EDGE)
+        self.in_qrs_end = ONSET * ((since > 0) & (since < EDGE))
         after_r_peak = (since > 0) & (since < t_end + EDGE)
         times = table.column_times
         self.st_t_columns = slice(*np.searchsorted(times, [0, t_end.max() + EDGE]))

@@ -6,7 +6,7 @@ nothing.
 
 from dataclasses import dataclass, replace
 from math import inf
-from typing import Literal
+from typing import Any, Literal
 
 FIXED_CUTOFF = 2.0  # hertz: the cut-off without adaptation, unless `limit` is lower
 
@@ -32,7 +32,7 @@ class Settings:
     # At 60 beats a minute, the T wave ends so many seconds after R. A change lies before that.
     t_end: float = 0.44
     # This share of the squared residuals counts as noise. The rest may be wander.
-    residual_weight: float = 0.5
+    residual_weight: float = 0.45
     # Under a beat that has no template, the noise has this share of the beat's own power.
     unmatched: float = 0.7
     # From so many seconds after a beat, the heart may be doing anything.
@@ -61,7 +61,7 @@ Part = Literal[
     "distant kin",
     "strangers",
 ]
-WITHOUT: dict[Part, dict[str, float]] = {
+WITHOUT: dict[Part, dict[str, Any]] = {
     "nothing": {},
     "templates": {"flat_weight": inf, "t_end": -1},
     "changes": {"t_end": -1},

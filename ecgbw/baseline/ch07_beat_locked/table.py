@@ -5,12 +5,19 @@ import numpy as np
 from ...dsp import boxcar, odd_samples
 from ...recording import Indices, Mask, Signal
 
-POINT_FS = 20  # hertz, roughly: ample for wander, and enough for P and T waves
-HUM_CYCLE = 0.02  # seconds: a mean this long cancels 50 Hz hum, and most of 60 Hz
-BEFORE = 0.35  # seconds: a row starts before the P wave
-AFTER = 0.75  # seconds: and ends after the T wave of a slow heart
-SHARE = 0.32  # a beat owns at most this much of the interval before it; the rest is the last T wave
-CLOSE_UP = (-0.248, 0.1, 0.008)  # seconds: from, to and step of a finer row over PR and QRS
+# About so many points to a second are ample for wander, and enough for P and T waves.
+POINT_FS = 20
+# A mean over so many seconds cancels 50 Hz hum, and most of 60 Hz.
+HUM_CYCLE = 0.02
+# A row starts BEFORE seconds ahead of its R peak, to take in the P wave. It ends AFTER seconds
+# past it, to take in the T wave of a slow heart.
+BEFORE = 0.35
+AFTER = 0.75
+# A beat owns at most this share of the interval before it. The rest is the last beat's T wave.
+SHARE = 0.32
+# A finer row covers the PR segment and the QRS complex: from, to and step, in seconds from the R
+# peak. It starts so early because a paced complex can begin 0.2 s before its peak.
+CLOSE_UP = (-0.248, 0.1, 0.008)
 
 
 def samples_per_point(fs: float) -> int:
