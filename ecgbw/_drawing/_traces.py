@@ -211,10 +211,14 @@ def error_bar(std: Signal | None) -> dict[str, Signal]:
     return {} if std is None else {"± 2 std": 2 * std}
 
 
+def is_close_up(span: Span) -> bool:
+    return span[1] - span[0] <= CLOSE_UP
+
+
 def correction(name: str, x: Signal, found: Estimate, span: Span) -> list[dict[str, Any]]:
     """Two panels: a lead with the baseline that the named method found, and then without."""
     above: dict[str, Any] = {"raw": x, f"{name}, baseline": found.baseline} | error_bar(found.std)
-    if found.pr_points is not None and span[1] - span[0] <= CLOSE_UP:
+    if found.pr_points is not None and is_close_up(span):
         above[PR_POINTS] = found.pr_points
     return [above, {f"{name}, corrected": x - found.baseline}]
 

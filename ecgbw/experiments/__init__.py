@@ -2,6 +2,7 @@
 
 A table is a function that needs no arguments, listed in `_TABLES`, and `_saved` keeps it as CSV.
 `_records` names the recordings, and `_reference` finds the quiet ones that serve as truth.
+`_patients` gathers wander from many patients.
 `_scoring` scores a baseline method, `_changes` what it keeps of the heart's own changes, and
 `_detection` a detector. `_rivals` has two simple methods and the outside tools.
 """
@@ -14,7 +15,9 @@ import pandas as pd
 
 from ..validation import look_up
 from . import _saved
-from ._accuracy import ablation, accuracy, cases, compare, jumps, kept, rhythms
+from ._accuracy import ablation, accuracy, cases, compare, jumps, kept, patients, rhythms
+from ._calm import calm_ventricular
+from ._clinical import clinical
 from ._detection import pooled
 from ._detectors import all_leads, detection_effect, detectors, fast_hearts
 from ._emd import emd_noise, emd_snr, emd_wandering
@@ -25,6 +28,7 @@ from ._packets import packets_level, packets_prd
 from ._scoring import over_records
 from ._som import som_st
 from ._speed import speed
+from ._trade import rounds, trade
 from ._twelve import twelve_leads, twelve_st
 from ._ventricular import ventricular, ventricular_ablation
 from ._wavelet_qrs import wavelet_qrs
@@ -36,9 +40,10 @@ _TABLES: dict[str, Callable[[], pd.DataFrame]] = {
     for compute in (
         *(wavelet_qrs, gradient_der, gradient_rivals, gradient_threshold, gradient_ratio),
         *(packets_prd, packets_level, emd_snr, emd_wandering, emd_noise, som_st),
-        *(accuracy, kept, wanders, rhythms, ventricular, jumps, wander_sweep, edges, delay),
-        *(pulse, detection_effect, speed),
-        *(ablation, ventricular_ablation, error_bar, detectors, fast_hearts),
+        *(accuracy, kept, wanders, patients, trade, clinical, rhythms, ventricular, jumps),
+        *(wander_sweep, edges, delay, pulse, detection_effect, speed),
+        *(ablation, ventricular_ablation, calm_ventricular, rounds, error_bar),
+        *(detectors, fast_hearts),
         *(twelve_leads, twelve_st, all_leads),
     )
 }

@@ -12,8 +12,9 @@ import pandas as pd
 from .. import simulate
 from ..validation import look_up
 from . import _saved
-from ._changes import SHARES, shares_kept
+from ._changes import SHARES, errors_and_shares, shares_kept
 from ._jumps import jump_cases
+from ._patients import patient_cases
 from ._records import QTDB
 from ._rivals import Others, contenders, own_contenders
 from ._scoring import Case, Tags, by_name, cleaner, means, over_records, real_cases, score_cases
@@ -70,6 +71,11 @@ def rhythms() -> pd.DataFrame:
 
 def kept(others: Others = None) -> pd.DataFrame:
     return score_cases(by_name(others or contenders()), real_cases(), measure=shares_kept)
+
+
+def patients() -> pd.DataFrame:
+    trials = by_name(contenders())
+    return score_cases(trials, patient_cases(), quiet=False, measure=errors_and_shares)
 
 
 def ablation() -> pd.DataFrame:

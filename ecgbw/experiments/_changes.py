@@ -4,7 +4,7 @@ import numpy as np
 
 from ..dsp import ramp
 from ..recording import Indices, Signal
-from ._scoring import Cleaner, Truth
+from ._scoring import Cleaner, Truth, errors
 
 RISE, FALL = 0.024, 0.060  # seconds, within a plateau's length
 SHARE, LONGEST = 0.42, 0.32  # a plateau's length: of the median interval, and in seconds at most
@@ -28,6 +28,11 @@ def changes(truth: Truth) -> dict[str, Signal]:
         "three": -CHANGE * plateaus(st[middle - 1 : middle + 2], ST_START, ST_START + length),
         "ten": -CHANGE * plateaus(st[middle - 5 : middle + 5], ST_START, ST_START + length),
     }
+
+
+def errors_and_shares(clean: Cleaner, truth: Truth, wander: Signal) -> dict[str, float]:
+    """The errors after correction, and the `shares_kept`."""
+    return errors(truth, clean(truth.signal + wander, truth.fs)) | shares_kept(clean, truth, wander)
 
 
 def shares_kept(clean: Cleaner, truth: Truth, wander: Signal) -> dict[str, float]:

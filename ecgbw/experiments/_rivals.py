@@ -25,7 +25,7 @@ def highpass_pr(x: Signal, fs: float, cutoff: float = 0.67) -> Signal:
     return baseline + np.median((x - baseline)[pr]) if len(pr) else baseline
 
 
-def mean_beat(x: Signal, fs: float) -> Signal:
+def mean_beat(x: Signal, fs: float, cutoff: float = REST_CUTOFF) -> Signal:
     """Average-beat subtraction: the baseline is a low-pass of `x` less its one mean beat."""
     first_guess, beats = highpass_pr(x, fs, FIRST_CUTOFF), detect_qrs(x, fs)
     if len(beats) < 2:
@@ -36,7 +36,7 @@ def mean_beat(x: Signal, fs: float) -> Signal:
     phase = np.maximum(samples - starts[latest], 0)  # samples since the beat began
     template = np.bincount(phase, x - first_guess) / np.maximum(np.bincount(phase), 1)
     rest = x - template[phase]
-    return rest - butterworth(rest, fs, REST_CUTOFF, order=2)
+    return rest - butterworth(rest, fs, cutoff, order=2)
 
 
 def _neurokit() -> ModuleType:

@@ -40,6 +40,10 @@ from .zero import IsoelectricLevel
 CALM_CUTOFF = 0.7
 GUESS_CUTOFF = 1.0
 ROUND_1_CUTOFF = 2.4
+# Quick wander, such as a runner's, may have no slow part. It shows as power that the first guess
+# leaves for seconds on end. Between these multiples of the least noise, that too raises round 1's
+# cut-off. Needed by: test_worst_cases.py.
+QUICK_WANDER = (3.0, 20.0)
 # The first guess is drawn through the beats that we trust. The others keep this much weight.
 LEAST_TRUST = 0.01
 # In round 1 any beat may change by this share of the beats' RMS, so the baseline keeps out of it.
@@ -93,7 +97,8 @@ class Model:
         trust = self.zero.trust[table.beat] + LEAST_TRUST
         baseline = self.solver.smooth(y - heart, noise / trust, self._first_roughness(GUESS_CUTOFF))
 
-        roughness = self._first_roughness(ROUND_1_CUTOFF)
+        left_over = self._usual((y - heart - baseline) ** 2) / prior.least_noise
+        roughness = self._first_roughness(ROUND_1_CUTOFF, ramp(left_over, *QUICK_WANDER))
         change_variance = FIRST_CHANGE**2 * prior.power
         differences = self.solver.second_differences(baseline)
         for number in range(1, self.settings.rounds + 1):
@@ -135,10 +140,10 @@ class Model:
         """The ratio of roughness to noise at which the baseline passes half of this frequency."""
         return (2 * np.pi * min(cutoff, self.settings.fastest) / self.table.rate) ** 4
 
-    def _first_roughness(self, highest: float) -> Signal:
-        """Before any is learned: what the slow wander suggests, up to a cut-off of `highest`."""
+    def _first_roughness(self, highest: float, quick: Signal | float = 0.0) -> Signal:
+        """What the slow wander suggests, and the `quick` from 0 to 1, up to a `highest` cut-off."""
         least, most = (self.prior.least_noise * self._ratio_for(f) for f in (CALM_CUTOFF, highest))
-        return np.minimum(least + self._slow_allowance, most)
+        return np.minimum(least + self._slow_allowance + quick * most, most)
 
     def _heart(self, baseline: Signal, beat_weights: Signal, shared: bool) -> tuple[Signal, Signal]:
         """The templates above a baseline, as points; if asked, with the `shared` changes.
@@ -164,11 +169,11 @@ class Model:
         least, most = self._ratio_for(self.settings.slowest), self._ratio_for(self.settings.fastest)
         return np.clip(roughness, least / weight, most / weight)
 
-    def _usual(self, roughness: Signal) -> Signal:
-        """The running median. The roughness is smooth, so a few values a second will do."""
+    def _usual(self, values: Signal) -> Signal:
+        """The running median. It changes slowly, so a few values a second will do."""
         step = round(NOISE_SPAN * self.table.rate)
-        medians = running_median(block_means(roughness, step), round(USUAL_SPAN / NOISE_SPAN))
-        return np.repeat(medians, step, axis=1)[:, : roughness.shape[1]]
+        medians = running_median(block_means(values, step), round(USUAL_SPAN / NOISE_SPAN))
+        return np.repeat(medians, step, axis=1)[:, : values.shape[1]]
 
     def _learned_noise(self, residual: Signal, beat_weights: Signal, row_weights: Signal) -> Signal:
         """From the residuals around each point, and those at that point of the similar beats."""

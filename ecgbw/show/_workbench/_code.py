@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._drawing._traces import is_close_up
 from ._study import Recipe, Study
 from ._view import View
 
@@ -61,15 +62,18 @@ def code_for(study: Study, view: View, name: str, uploaded: bool) -> str:
         again = _call("beats = ecgbw.fit_baseline", ["x", "fs"], study.default.parameters, ".beats")
         lines += ["beats = fit.beats" if view.recipe == study.default else again]
     lines += [f"corrected = x{column} - baseline"]
+    is_fitted = any(line.startswith("fit = ") for line in lines)
+    points = ', "PR points": fit.pr_points' * (is_fitted and is_close_up(view.span))
     if view.column is None:
         band = '"± 2 std": 2 * std[:, i], ' * with_std
-        both = 'lead: x[:, i], "baseline": baseline[:, i], ' + band
-        panel = both.removesuffix(", ") if view.raw else band + "lead: corrected[:, i]"
+        both = ('lead: x[:, i], "baseline": baseline[:, i], ' + band).removesuffix(", ") + points
+        both += "[i]" if points and not view.recipe.joint else ""
+        panel = both if view.raw else band + "lead: corrected[:, i]"
         lines += ["panels = []", "for i, lead in enumerate(record.leads):"]
         lines += [f"    panels += [{{{panel}}}]"]
     else:
         above = f'"raw": x{column}, "baseline": baseline' + ', "± 2 std": 2 * std' * with_std
-        lines += [f"panels = [{{{above}}}]"]
+        lines += [f"panels = [{{{above}{points}}}]"]
         lines += ['panels += [{"corrected": corrected, "detected beats": beats}]']
     if view.rival:
         lines += [*baseline("rival", view.rival, False), 'panels[0]["rival"] = rival']
