@@ -40,7 +40,7 @@ def interpolated(curves: Signal, at: Signal | Indices, wanted: Signal | Indices)
 
 def at_every_sample(curves: Signal, at: Signal, length: int) -> Signal:
     """`interpolated` at the samples from 0 to `length`, but quicker: it adds up the slopes."""
-    inner = at[(at >= 0) & (at < length - 2)]
+    inner = at[(at >= 0) & (at <= length - 2)]
     knots = np.concatenate([[-1], np.ceil(inner), [length - 1]]).astype(np.intp)
     values, lengths = interpolated(curves, at, knots), np.diff(knots)
     steps = np.repeat(np.diff(values) / lengths, lengths, axis=1)

@@ -1,7 +1,7 @@
 """Halve and double each constant of `beat_locked`, and see which score changes most.
 
-``python -m tools.sensitivity`` writes ``data/sensitivity.csv``, in about five minutes. It uses only
-the records that the constants were chosen on.
+``python -m tools.sensitivity`` writes ``data/sensitivity.csv``, in about ten minutes. It leaves out
+LUDB's test set, on which nothing may be chosen.
 """
 
 import ast
@@ -19,10 +19,12 @@ from joblib import Parallel, delayed
 
 import ecgbw
 from ecgbw import simulate
+from ecgbw.baseline.ch07_beat_locked import given
 from ecgbw.baseline.ch07_beat_locked.settings import WITHOUT, Settings
 from ecgbw.experiments._accuracy import rhythm_cases
-from ecgbw.experiments._changes import shares_kept
+from ecgbw.experiments._changes import errors_and_shares, shares_kept
 from ecgbw.experiments._jumps import jump_cases
+from ecgbw.experiments._patients import patient_cases
 from ecgbw.experiments._records import LUDB, QTDB
 from ecgbw.experiments._scoring import Case, errors, real_cases
 from ecgbw.experiments._twelve import _elevations_kept
@@ -30,16 +32,21 @@ from ecgbw.experiments._ventricular import events
 from ecgbw.io._workbook import ROOT
 from ecgbw.recording import Signal
 
+from . import hard_cases
+
 PACKAGE = "ecgbw.baseline.ch07_beat_locked"
 MODULES = [module for name, module in sys.modules.items() if name.startswith(PACKAGE)]
 VENTRICULAR = ("mitdb/205", "mitdb/223")  # between them: lone beats, frequent ones and runs
 FS = 250
+# Microvolts or percent. It is added to both scores before they are compared, so that a change in
+# one that is nearly zero does not pass for a large one.
+FLOOR = 1.0
 
 
 def constants() -> dict[str, float | tuple[float, ...]]:
-    """Every named number that the method's files define."""
+    """Every named number that the method's files define, but for the rules on given beats."""
     found = {f.name: f.default for f in fields(Settings) if f.default is not MISSING}
-    for module in MODULES:
+    for module in (m for m in MODULES if m is not given):
         for line in ast.parse(inspect.getsource(module)).body:
             name = ast.unparse(line.targets[0]) if isinstance(line, ast.Assign) else ""
             if name.isidentifier() and name.isupper():
@@ -66,6 +73,27 @@ def material() -> tuple[list[Case], list[Case], list[Case], list[ecgbw.Recording
         for cases in (real_cases(), jump_cases())
     )
     return real, jumps, list(rhythm_cases(seeds=2)), [ecgbw.load(name) for name in VENTRICULAR]
+
+
+def hard_scores() -> dict[str, float]:
+    """The worst cases, which a mean over the usual ones hides."""
+    rough = [errors_and_shares(ecgbw.remove_baseline, c.truth, c.wander) for c in _patients()]
+    return {
+        "patients' wander, ST": np.mean([row["st"] for row in rough]),
+        "patients' wander, most lost of three": 100 - min(row["three"] for row in rough),
+        "electrodes off": hard_cases.electrodes_off(),
+        "most lost of a hidden beat": hard_cases.hidden_beats("mitdb/214", 1).max(),
+        "paced, swing": hard_cases.paced_swing(),
+        "paced, zero": hard_cases.paced_zero(),
+        "ventricular flutter, zero": hard_cases.flutter_zero(),
+        "quick wander": hard_cases.quick_wander(),
+        "lost of a sudden ST elevation": hard_cases.sudden_elevation().mean(),
+    }
+
+
+@cache
+def _patients() -> list[Case]:
+    return patient_cases()[::4]
 
 
 def scores() -> dict[str, float]:
@@ -99,7 +127,7 @@ def scores() -> dict[str, float]:
         rows.append({"twelve leads": 1e3 * np.mean((baseline - wander - calm).std(axis=0))})
     for name in LUDB[:5]:
         rows += [{"lost of a local ST": 100 * abs(1 - r["kept"])} for r in _elevations_kept(name)]
-    return pd.DataFrame(rows).mean().to_dict()
+    return pd.DataFrame(rows).mean().to_dict() | hard_scores()
 
 
 def scores_with(name: str, factor: float) -> dict[str, float] | None:
@@ -129,7 +157,7 @@ def main() -> None:
         if scored is None:
             rows.append(row | {"worst": "it cannot run"})
             continue
-        percent = (100 * (pd.Series(scored) / usual - 1)).round(1)
+        percent = (100 * ((pd.Series(scored) + FLOOR) / (usual + FLOOR) - 1)).round(1)
         row |= {"worst": percent.idxmax(), "worst_percent": percent.max()}
         rows.append(row | {"best": percent.idxmin(), "best_percent": percent.min()})
     pd.DataFrame(rows).to_csv(ROOT / "data" / "sensitivity.csv", index=False, lineterminator="\n")

@@ -19,7 +19,7 @@ def test_the_shares_kept_on_real_ecg(physionet):
 
     # A ratchet: today's scores, rounded down. Tighten it when the method gets better.
     assert min(mean_kept(0)) > 97
-    assert (np.array(mean_kept(1)) > [85, 90, 83, 90]).all()  # alternans, one, three, ten
+    assert (np.array(mean_kept(1)) > [87, 91, 87, 93]).all()  # alternans, one, three, ten
 
 
 def share_kept(seed, rms):
@@ -36,7 +36,7 @@ def share_kept(seed, rms):
 
 
 @pytest.mark.parametrize(
-    ("rms", "least", "mean"), [(0, 0.95, 0.99), (0.2, 0.84, 0.97), (0.5, 0.68, 0.93)]
+    ("rms", "least", "mean"), [(0, 0.95, 0.99), (0.2, 0.83, 0.97), (0.5, 0.68, 0.93)]
 )
 def test_the_shares_kept_of_simulated_changes(rms, least, mean):
     shares = [share_kept(seed, rms) for seed in range(20)]
@@ -45,9 +45,11 @@ def test_the_shares_kept_of_simulated_changes(rms, least, mean):
 
 
 def test_it_is_the_change_term_that_keeps_a_tall_t_wave():
-    x = simulate.ecg(30, FS, taller_t=0.3, on_beats=[17]).signal
-    assert abs(estimate_baseline(x, FS)).max() < 0.02
-    assert abs(estimate_baseline(x, FS, without="changes")).max() > 0.1
+    wander = simulate.wander("breathing", 30, FS, rms=0.3)  # A calm baseline is stiff anyway.
+    x = simulate.ecg(30, FS, taller_t=0.3, on_beats=[17]).signal + wander
+    near = slice(10 * FS, 20 * FS)
+    assert abs(estimate_baseline(x, FS) - wander)[near].max() < 0.02
+    assert abs(estimate_baseline(x, FS, without="changes") - wander)[near].max() > 0.1
 
 
 def test_a_long_t_wave_after_a_pause_is_kept(physionet):

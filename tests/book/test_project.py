@@ -1,5 +1,6 @@
 """Files that must stay in step with each other."""
 
+import json
 import re
 import shutil
 import subprocess
@@ -17,6 +18,7 @@ from ecgbw.experiments._records import EVERYTHING
 from ecgbw.qrs import _DETECTORS
 from ecgbw.show._explorer import RECORDS
 from ecgbw.validation import parameters_of
+from tools import fingerprint
 from tools.refresh import NOTEBOOKS
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -90,6 +92,18 @@ def test_every_link_into_a_chapter_names_one_of_its_headings():
 def test_the_citation_is_of_this_version():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
     assert citation["version"] == ecgbw.__version__
+
+
+def test_results_have_not_changed_within_this_version():
+    noted = json.loads(fingerprint.PATH.read_text(encoding="ascii"))
+    assert noted["version"] == ecgbw.__version__, "Run python -m tools.fingerprint."
+    assert fingerprint.changed(noted["results"]) == [], "Raise ecgbw.__version__."
+
+
+def test_a_change_of_one_constant_is_noticed(monkeypatch):
+    noted = fingerprint.fingerprint()
+    monkeypatch.setattr("ecgbw.baseline.ch07_beat_locked.model.HEADROOM", 1.52)
+    assert "beat_locked" in fingerprint.changed(noted)
 
 
 def test_the_readme_and_the_docs_have_the_saved_figures():

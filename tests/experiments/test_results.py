@@ -4,13 +4,20 @@ import pandas as pd
 import pytest
 
 from ecgbw.cli import main
-from ecgbw.experiments import _TABLES, _saved
+from ecgbw.experiments import _TABLES, _accuracy, _saved
+from ecgbw.experiments._scoring import cleaner
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in _TABLES if name != "speed"])
 def test_the_saved_table_is_what_the_code_computes(physionet, name):
     assert main(["reproduce", "--check", name]) == 0
+
+
+@pytest.mark.parametrize("table", [_accuracy.accuracy, _accuracy.kept, _accuracy.jumps])
+def test_the_default_methods_rows_in_the_headline_tables_are_up_to_date(physionet, table):
+    saved = _saved.read(table.__name__).query("method == 'beat_locked'").reset_index(drop=True)
+    assert _saved.differences(saved, table({"beat_locked": cleaner("beat_locked")})) == []
 
 
 def test_reproduce_writes_a_table_and_notices_a_change(tmp_path, monkeypatch, capsys):

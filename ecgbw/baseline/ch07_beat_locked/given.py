@@ -68,7 +68,7 @@ def beats_of_each_heart(
     """One checked array for each group of leads that is fitted by itself, or None for each."""
     if beats is None:
         return [None] * hearts
-    is_nested = isinstance(beats, tuple | list) and len(beats) > 0 and np.iterable(beats[0])
+    is_nested = isinstance(beats, tuple | list) and len(beats) > 0 and np.ndim(beats[0]) > 0
     if not is_nested:
         return [_checked(beats, length, fs, heart_rate)] * hearts
     if len(beats) != hearts:

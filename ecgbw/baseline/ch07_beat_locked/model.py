@@ -44,7 +44,8 @@ ROUND_1_CUTOFF = 2.4
 # leaves for seconds on end. Between these multiples of the least noise, that too raises round 1's
 # cut-off. Needed by: test_worst_cases.py.
 QUICK_WANDER = (3.0, 20.0)
-# The first guess is drawn through the beats that we trust. The others keep this much weight.
+# A curve that once dives into a rare beat stays there. So the first guess and round 1 are drawn
+# through the beats that we trust, and the others keep only this much weight.
 LEAST_TRUST = 0.01
 # In round 1 any beat may change by this share of the beats' RMS, so the baseline keeps out of it.
 FIRST_CHANGE = 0.5
@@ -52,7 +53,7 @@ FIRST_CHANGE = 0.5
 # The curvature and the roughness are pooled over this many seconds to each side.
 ROUGHNESS_SPAN = 0.8
 # The roughness that is found is multiplied by this, so that it can grow within the few rounds.
-HEADROOM = 1.6
+HEADROOM = 1.5
 # The data determine about this many values of one beat's change.
 DETERMINED = 3.5
 
@@ -90,12 +91,12 @@ class Model:
     def fit(self) -> tuple[Signal, Signal]:
         """The baseline and the variance of its error, at the table's points."""
         table, prior, y = self.table, self.prior, self.table.samples
-        noise, beat_weights = prior.noise, prior.beat_weights
+        noise = prior.noise / (self.zero.trust[table.beat] + LEAST_TRUST)
+        beat_weights = prior.beat_weights
 
         # A first guess: stiff, and with no change allowed.
         heart, _ = self._heart(self.start, beat_weights, shared=False)
-        trust = self.zero.trust[table.beat] + LEAST_TRUST
-        baseline = self.solver.smooth(y - heart, noise / trust, self._first_roughness(GUESS_CUTOFF))
+        baseline = self.solver.smooth(y - heart, noise, self._first_roughness(GUESS_CUTOFF))
 
         left_over = self._usual((y - heart - baseline) ** 2) / prior.least_noise
         roughness = self._first_roughness(ROUND_1_CUTOFF, ramp(left_over, *QUICK_WANDER))

@@ -15,7 +15,7 @@ from .table import SHARE, BeatTable
 # Slopes are measured against the steepest one of the QRS complex.
 # A paced complex can have a flat stretch within it. So after the first slope that is STEEP, a spot
 # costs as much as a slope of INSIDE more. It is not ruled out, since beside a small complex the
-# P wave is as steep. Needed by: test_worst_cases.py.
+# P wave is as steep.
 STEEP = 0.5
 INSIDE = 0.12
 # Of two flat spots we prefer the later: to lie a second earlier costs as much as this slope.
