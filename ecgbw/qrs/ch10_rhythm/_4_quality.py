@@ -10,6 +10,7 @@ from scipy import ndimage
 from ...dsp import around, running_median
 from ...recording import Indices, Mask, Signal
 from ._1_candidates import NOTHING, Candidates
+from ._2_choice import LEAST_RATIO
 
 NEIGHBOURS = 7  # beats to each side that are judged together
 SHAPE_REACH = 0.2  # seconds to each side of a beat that are compared
@@ -73,10 +74,11 @@ def passes_quality_check(candidates: Candidates, beats: Indices, at: Indices, fs
     not_flat = candidates.changing_share[beats] > NOT_FLAT
     if ratio.min() > OBVIOUS and np.all(in_band & not_flat):
         return in_band
-    # A paced complex may have no one peak, so the beats are also lined up by their energy.
+    # A paced complex may have no one peak, so beats that stand out are also lined up by their
+    # energy. The others get no such second chance, which would let more noise pass.
     weights, centres = candidates.energy_weights[:, beats], candidates.at[beats]
     by_peak, by_energy = (_to_best_match(candidates.band, v, weights, fs) for v in (at, centres))
-    own_distance = np.minimum(by_peak, by_energy)
+    own_distance = np.where(ratio > LEAST_RATIO, np.minimum(by_peak, by_energy), by_peak)
     distance = running_median(own_distance, NEIGHBOURS) + LEAST_DISTANCE
     jitter = jitter_of(candidates.time[beats], PATTERN) + LEAST_JITTER
     quality = (ratio - 1) / (distance * jitter)
