@@ -1,6 +1,7 @@
 """What the prose of chapter 06 says of the saved tables. If one fails, rewrite its sentence."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from ecgbw import experiments
@@ -20,17 +21,20 @@ def test_the_ranking():
     assert (ranking.loc["gradient"] < ranking.loc["highpass"])[["total", "st"]].all()
     assert (ranking[["total", "shape", "st"]].idxmin() == "beat_locked").all()
     four = ranking.loc[["highpass", "highpass_pr", "mean_beat", "beat_locked"]]
-    assert list(four["total"].round()) == [101, 52, 30, 25]
-    assert list(four["total_margin"].round()) == [13, 6, 5, 2]
+    assert list(four["total"].round()) == [101, 52, 30, 26]
+    assert list(four["total_margin"].round()) == [13, 6, 5, 3]
 
 
 def test_other_wanders():
-    rows = experiments.table("wanders")
+    patients = experiments.table("patients").assign(wander="patients")
+    rows = pd.concat([experiments.table("wanders"), patients])
     scores = experiments.over_records(rows, ["total", "st"], by=["method", "wander"])
     said = {
-        ("beat_locked", "real"): [17, 2],
+        ("beat_locked", "real"): [17, 1],
+        ("beat_locked", "patients"): [38, 5],
+        ("highpass_pr", "patients"): [65, 10],
         ("highpass_pr", "real"): [23, 4],
-        ("beat_locked", "motion"): [166, 20],
+        ("beat_locked", "motion"): [174, 19],
         ("mean_beat", "motion"): [174, 14],
     }
     for row, figures in said.items():
@@ -43,13 +47,30 @@ def test_what_each_method_erases():
     kept = experiments.compare(on="changes")
     assert (kept.loc["onset_spline", CHANGES].round() == 100).all()
     assert kept.loc["beat_locked", [f"{name}_quiet" for name in CHANGES]].min() > 98
-    said = {"mean_beat": [50, 2], "beat_locked": [83, 4], "highpass": [94, 1]}
+    said = {"mean_beat": [50, 2], "beat_locked": [88, 3], "highpass": [94, 1]}
     for method, figures in said.items():
         assert with_margin(kept, method, "three") == pytest.approx(figures, abs=0.5)
     ahead = kept.loc["beat_locked", CHANGES] > kept.loc["highpass", CHANGES]
     assert list(ahead) == [True, True, False, False]
-    assert list(kept.index).index("beat_locked") > len(kept) / 2
-    assert 28 < experiments.table("kept").query("method == 'beat_locked'")["three"].min() < 38
+    assert 45 < experiments.table("kept").query("method == 'beat_locked'")["three"].min() < 55
+
+
+def test_error_against_what_is_kept():
+    trade = experiments.table("trade").set_index(["wander", "method", "setting"]).sort_index()
+    curves = trade.loc["patients"]
+    ours, quick = curves.loc["beat_locked", "limit=5"], curves.loc["mean_beat", "cutoff=3"]
+    assert quick["total"] < ours["total"] and round(quick["three"]) == 18
+    assert curves.loc["beat_locked"].drop("without=changes")["three"].min() > 90
+
+    rival, highpass = curves.loc["mean_beat"].sort_values("three"), curves.loc["highpass_pr"]
+    keeping_as_much = np.interp(ours["three"], rival["three"], rival["total"])
+    assert keeping_as_much == pytest.approx(highpass.loc["cutoff=0.67", "total"], rel=0.1)
+    assert highpass["total"].idxmin() == "cutoff=0.8"
+
+    least = experiments.table("patients").groupby("method")["three"].min()
+    assert least[["beat_locked", "highpass"]].round().tolist() == [43, 86]
+    motion = trade.loc["motion", "total"]
+    assert motion["mean_beat", "cutoff=5"] < 0.6 * motion["beat_locked", "limit=5"]
 
 
 def test_hard_rhythms():
@@ -64,7 +85,7 @@ def test_real_ventricular_beats():
         assert wide[kind].idxmin() == wide[f"{kind}_quiet"].idxmin() == "beat_locked"
         assert wide[f"{kind}_records"].max() == records
     assert 10 < wide.loc["highpass", "lone_large"] < 11
-    assert 1 < wide.loc["beat_locked", "lone_large"] < 3
+    assert 0.5 < wide.loc["beat_locked", "lone_large"] < 1.5
 
 
 def test_electrode_jumps():

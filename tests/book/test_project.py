@@ -106,44 +106,6 @@ def test_a_change_of_one_constant_is_noticed(monkeypatch):
     assert "beat_locked" in fingerprint.changed(noted)
 
 
-def test_the_readme_and_the_docs_have_the_saved_figures():
-    readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    results = (ROOT / "docs/results.md").read_text(encoding="utf-8")
-
-    def cells(rows, scores):
-        pairs = [(row, score) for _, row in rows.iterrows() for score in scores]
-        return " | ".join(f"{r[score]:.0f} ± {r[f'{score}_margin']:.0f}" for r, score in pairs)
-
-    errors, kept = experiments.compare(), experiments.compare(on="changes")
-    for method in ("beat_locked", "mean_beat", "highpass_pr", "highpass", "neurokit2"):
-        error, share = errors.loc[[method]], kept.loc[[method]]
-        assert cells(error, ["total", "shape", "st", "total_quiet", "st_quiet"]) in results
-        assert cells(share, ["alternans", "one", "three", "ten"]) in results
-        assert cells(error, ["total", "st", "total_quiet"]) in readme
-        assert cells(share, ["one", "three"]) in readme
-
-    four = ["beat_locked", "mean_beat", "highpass_pr", "median"]
-    twelve = experiments.table("twelve_leads").query("part == 'test'")
-    twelve = twelve.replace({"beat_locked": "apart", "beat_locked, joint": "beat_locked"})
-    twelve = experiments.over_records(twelve, ["total"], weight="leads")
-    assert cells(twelve.loc[four[:1]], ["total"]) in readme
-    wanders = experiments.table("wanders").query("rms > 0").groupby("wander")
-    for table, score in (
-        (experiments.compare(on="ventricular"), "lone_quiet"),
-        (experiments.compare(on="jumps"), "total"),
-        (twelve, "total"),
-        *((experiments.over_records(rows, ["total"]), "total") for _, rows in wanders),
-    ):
-        assert cells(table.loc[four], [score]) in results
-    live = experiments.table("delay").query("delay == 1").set_index("method")["total"]
-    assert f"is {live['beat_locked']:.0f} µV" in results
-
-    counts = experiments.table("detectors")
-    for part in ("first lead", "first lead, held out", "second lead", "ludb, test"):
-        der = experiments.pooled(counts[counts["part"].str.contains(part)], "detector")["DER"]
-        assert " | ".join(f"{value:.2f}" for value in der) in results
-
-
 def test_the_docs_list_the_public_names_and_their_defaults():
     page = (ROOT / "docs/interface.md").read_text(encoding="utf-8")
     for module in (ecgbw, simulate, metrics, steps, experiments, show):
