@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import signal
 
-from ...dsp import block_means, interpolated, ramp, running_median
+from ...dsp import at_every_sample, block_means, interpolated, ramp, running_median
 from ...qrs.ch10_rhythm import WORK_FS
 from ...recording import Signal
 
@@ -148,4 +148,5 @@ def staircase(jumps: list[Jump], length: int) -> Signal:
     corners = np.ravel([(j.middle - j.rise / 2, j.middle + j.rise / 2) for j in jumps])
     tops = np.cumsum([jump.sizes for jump in jumps], axis=0)
     levels = np.repeat(np.vstack([0 * tops[0], tops]), 2, axis=0)[1:-1]
-    return interpolated(levels.T, corners, np.arange(float(length)))
+    knots = np.union1d(np.floor(corners), np.ceil(corners))  # the samples beside each corner
+    return at_every_sample(interpolated(levels.T, corners, knots), knots, length)
