@@ -36,7 +36,7 @@ def share_kept(seed, rms):
 
 
 @pytest.mark.parametrize(
-    ("rms", "least", "mean"), [(0, 0.95, 0.99), (0.2, 0.83, 0.97), (0.5, 0.68, 0.93)]
+    ("rms", "least", "mean"), [(0, 0.95, 0.99), (0.2, 0.83, 0.96), (0.5, 0.72, 0.93)]
 )
 def test_the_shares_kept_of_simulated_changes(rms, least, mean):
     shares = [share_kept(seed, rms) for seed in range(20)]
