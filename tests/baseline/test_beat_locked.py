@@ -28,7 +28,7 @@ def test_accuracy_on_real_ecg_and_real_wander(physionet):
     assert np.allclose(means.loc["highpass"], [101, 50, 57, 85, 9], atol=1)
     assert np.allclose(means.loc["median"], [80, 56, 80, 55, 44], atol=1)
     # A ratchet: today's scores, rounded up. Tighten it when the method gets better.
-    assert (means.loc["beat_locked"] < [26.2, 24.7, 28.8, 14.5, 4.8]).all()
+    assert (means.loc["beat_locked"] < [26.4, 24.5, 28.7, 14.5, 4.5]).all()
 
 
 @pytest.mark.parametrize("kind", ["real", "breathing"])

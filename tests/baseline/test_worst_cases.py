@@ -72,7 +72,18 @@ def test_paced_beats_with_no_one_peak_are_found(physionet):
 
 
 def test_zero_does_not_swing_between_the_crests_and_troughs_of_ventricular_flutter(physionet):
-    assert hard_cases.flutter_zero() < 190  # µV; a ratchet
+    assert hard_cases.flutter_zero() < 110  # µV; a ratchet
+
+
+@pytest.mark.parametrize(
+    ("name", "first", "last", "most"),
+    [("mitdb/106", 741.7, 741.9, 0.26), ("mitdb/104", 395.3, 395.45, 0.12)],
+)
+def test_a_few_beats_that_match_only_each_other_do_not_drift(physionet, name, first, last, most):
+    record = ecgbw.load(name, lead="all")
+    corrected = ecgbw.remove_baseline(record.signal, record.fs, joint=True)[:, 1]
+    before_the_beat = corrected[round(first * record.fs) : round(last * record.fs)]
+    assert abs(before_the_beat.mean()) < most  # mV; a ratchet, since zero would be right
 
 
 def test_real_atrial_flutter_is_not_called_a_fast_heart(physionet):

@@ -94,8 +94,12 @@ class Model:
         noise = prior.noise / (self.zero.trust[table.beat] + LEAST_TRUST)
         beat_weights = prior.beat_weights
 
+        # Zero is set once, and the templates carry it from round to round. If each round slid them
+        # again, a few beats that are each other's templates would drift further every time.
+        baseline = self.zero.through(self.start, prior.calm)
+
         # A first guess: stiff, and with no change allowed.
-        heart, _ = self._heart(self.start, beat_weights, shared=False)
+        heart, _ = self._heart(baseline, beat_weights, shared=False)
         baseline = self.solver.smooth(y - heart, noise, self._first_roughness(GUESS_CUTOFF))
 
         left_over = self._usual((y - heart - baseline) ** 2) / prior.least_noise
@@ -152,16 +156,25 @@ class Model:
         With them comes the total weight behind each entry of each template's row.
         """
         table, weights = self.table, beat_weights[..., None]
-        baseline = self.zero.through(baseline, self.prior.calm)
         rows = table.rows(table.samples - baseline)
         templates, total = mean_beats(rows, table.own, weights, self.similar, self.settings)
         if len(rows) > 1 and len(table.beats) < FEW_BEATS:
             templates -= leak(templates, table, baseline, self.settings)[:, None]
         if shared:
             columns = self.prior.st_t_columns
-            changes = (rows[..., columns] - templates[..., columns]) * self.prior.in_st_t
+            changes = rows[..., columns] - templates[..., columns] - self._raised(baseline, weights)
+            changes *= self.prior.in_st_t
             templates[..., columns] += shared_changes(changes, weights, self.similar)
         return table.points(templates) * self._held, total
+
+    def _raised(self, baseline: Signal, weights: Signal) -> Signal:
+        """How much higher the PR level is at each beat than at its similar beats, as a column.
+
+        That much of a beat's difference from its template is wander, and no change of the heart.
+        """
+        heights = self.zero.heights(baseline, self.prior.calm)[..., None]
+        usual, _ = mean_beats(heights, np.True_, weights, self.similar, self.settings)
+        return heights - usual
 
     def _learned_roughness(self, bends: Signal, determined: Signal, weight: Signal) -> Signal:
         """From the second differences nearby, less their mean, within the limits allowed."""

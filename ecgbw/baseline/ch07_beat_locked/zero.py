@@ -99,16 +99,21 @@ class IsoelectricLevel:
         self.unknown = (self._unmoved / (_around(self._weights) + self._unmoved)) ** 2
 
     def _mean_heights(self, baseline: Signal, weights: Signal) -> Signal:
-        """At each point, the mean height above the baseline of the PR points nearby."""
+        """Leads × beats: the mean height above the baseline of the PR points nearby."""
         table = self._table
         heights = table.x[:, self.points] - interpolated(baseline, table.at, self.points)
-        means = _around(weights * heights) / (_around(weights) + self._unmoved)
-        return interpolated(means, table.beats, table.at)
+        return _around(weights * heights) / (_around(weights) + self._unmoved)
+
+    def heights(self, baseline: Signal, beat_weights: Signal) -> Signal:
+        """Leads × beats: how far the flat PR segments nearby lie above the baseline."""
+        return self._mean_heights(baseline, self._weights * beat_weights)
 
     def through(self, baseline: Signal, beat_weights: Signal) -> Signal:
         """The baseline, slid until it runs through the flat PR segments on average."""
-        return baseline + self._mean_heights(baseline, self._weights * beat_weights)
+        heights = self.heights(baseline, beat_weights)
+        return baseline + interpolated(heights, self._table.beats, self._table.at)
 
     def missed_by(self, baseline: Signal, beat_weights: Signal) -> Signal:
         """How far the baseline runs from the PR points on average, whether they are flat or not."""
-        return self._mean_heights(baseline, self._trusted * beat_weights)
+        heights = self._mean_heights(baseline, self._trusted * beat_weights)
+        return interpolated(heights, self._table.beats, self._table.at)
