@@ -80,8 +80,8 @@ def test_zero_does_not_swing_between_the_crests_and_troughs_of_ventricular_flutt
     [("mitdb/106", 741.7, 741.9, 0.26), ("mitdb/104", 395.3, 395.45, 0.12)],
 )
 def test_a_few_beats_that_match_only_each_other_do_not_drift(physionet, name, first, last, most):
-    record = ecgbw.load(name, lead="all")
-    corrected = ecgbw.remove_baseline(record.signal, record.fs, joint=True)[:, 1]
+    record = load(name, lead="all")
+    corrected = remove_baseline(record.signal, record.fs, joint=True)[:, 1]
     before_the_beat = corrected[round(first * record.fs) : round(last * record.fs)]
     assert abs(before_the_beat.mean()) < most  # mV; a ratchet, since zero would be right
 

@@ -173,7 +173,8 @@ class Model:
         That much of a beat's difference from its template is wander, and no change of the heart.
         """
         heights = self.zero.heights(baseline, self.prior.calm)[..., None]
-        usual, _ = mean_beats(heights, np.True_, weights, self.similar, self.settings)
+        known = np.ones(heights.shape, dtype=bool)
+        usual, _ = mean_beats(heights, known, weights, self.similar, self.settings)
         return heights - usual
 
     def _learned_roughness(self, bends: Signal, determined: Signal, weight: Signal) -> Signal:
