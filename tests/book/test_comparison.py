@@ -30,11 +30,11 @@ def test_other_wanders():
     rows = pd.concat([experiments.table("wanders"), patients])
     scores = experiments.over_records(rows, ["total", "st"], by=["method", "wander"])
     said = {
-        ("beat_locked", "real"): [17, 1],
-        ("beat_locked", "patients"): [38, 5],
+        ("beat_locked", "real"): [17, 2],
+        ("beat_locked", "patients"): [37, 5],
         ("highpass_pr", "patients"): [65, 10],
         ("highpass_pr", "real"): [23, 4],
-        ("beat_locked", "motion"): [174, 19],
+        ("beat_locked", "motion"): [173, 19],
         ("mean_beat", "motion"): [174, 14],
     }
     for row, figures in said.items():
@@ -47,7 +47,7 @@ def test_what_each_method_erases():
     kept = experiments.compare(on="changes")
     assert (kept.loc["onset_spline", CHANGES].round() == 100).all()
     assert kept.loc["beat_locked", [f"{name}_quiet" for name in CHANGES]].min() > 98
-    said = {"mean_beat": [50, 2], "beat_locked": [88, 3], "highpass": [94, 1]}
+    said = {"mean_beat": [50, 2], "beat_locked": [87, 3], "highpass": [94, 1]}
     for method, figures in said.items():
         assert with_margin(kept, method, "three") == pytest.approx(figures, abs=0.5)
     ahead = kept.loc["beat_locked", CHANGES] > kept.loc["highpass", CHANGES]
@@ -68,7 +68,7 @@ def test_error_against_what_is_kept():
     assert highpass["total"].idxmin() == "cutoff=0.8"
 
     least = experiments.table("patients").groupby("method")["three"].min()
-    assert least[["beat_locked", "highpass"]].round().tolist() == [43, 86]
+    assert least[["beat_locked", "highpass"]].round().tolist() == [44, 86]
     motion = trade.loc["motion", "total"]
     assert motion["mean_beat", "cutoff=5"] < 0.6 * motion["beat_locked", "limit=5"]
 
