@@ -38,16 +38,16 @@ def hidden_beats(name: str, lead: int) -> np.ndarray:
     return 100 * (1 - shares_of_beats(record, corrected, hidden))
 
 
-def _baseline_between(name: str, lead: int, first: float, last: float) -> np.ndarray:
-    """So many seconds of the baseline, when the lead is corrected whole."""
-    record = ecgbw.load(name, lead=lead)
-    baseline = ecgbw.estimate_baseline(record.signal, record.fs)
-    return baseline[round(first * record.fs) : round(last * record.fs)]
+def _between(first: float, last: float, fs: float) -> slice:
+    """The samples between two times in seconds."""
+    return slice(round(first * fs), round(last * fs))
 
 
 def paced_swing() -> float:
     """How far the baseline swings under paced beats that change their shape, in µV."""
-    return 1e3 * float(np.ptp(_baseline_between("mitdb/107", 1, 35.5, 39)))
+    record = ecgbw.load("mitdb/107", lead=1)
+    baseline = ecgbw.estimate_baseline(record.signal, record.fs)
+    return 1e3 * float(np.ptp(baseline[_between(35.5, 39, record.fs)]))
 
 
 def paced_zero() -> float:
@@ -61,10 +61,10 @@ def paced_zero() -> float:
 
 def flutter_zero() -> float:
     """How far zero strays from the middle of the waves in ventricular flutter, in µV RMS."""
-    record, (first, last) = ecgbw.load("mitdb/207", lead=1), (1542, 1638)  # seconds
+    record = ecgbw.load("mitdb/207", lead=1)
+    ours = ecgbw.estimate_baseline(record.signal, record.fs)
     slow = ecgbw.estimate_baseline(record.signal, record.fs, "highpass", cutoff=0.5)
-    slow = slow[round(first * record.fs) : round(last * record.fs)]
-    apart = _baseline_between("mitdb/207", 1, first, last) - slow
+    apart = (ours - slow)[_between(1542, 1638, record.fs)]
     levels = ndimage.uniform_filter1d(apart, round(2 * record.fs))
     return 1e3 * float(np.sqrt(np.mean(levels**2)))
 
