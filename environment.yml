@@ -13,6 +13,7 @@ dependencies:
   - pandas>=2.2.3
   - pillow>=10.1
   - platformdirs>=4.0
+  - psutil>=5.9.5
   - pywavelets>=1.8
   - requests>=2.32.3
   - scipy>=1.14.1

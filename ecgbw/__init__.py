@@ -19,7 +19,7 @@ from .qrs import detect_qrs
 from .recording import Recording
 from .stream import Stream
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "METHODS",
     "Recording",

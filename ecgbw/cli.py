@@ -4,6 +4,7 @@ import argparse
 import glob
 import io
 import os
+import signal
 import sys
 from collections import Counter
 from collections.abc import Sequence
@@ -14,9 +15,9 @@ import joblib
 from tqdm import tqdm
 
 from ._batch._clean import run
-from ._batch._correct import Options
-from ._batch._jobs import SUFFIXES, Outcome, plan
-from ._batch._report import status
+from ._batch._job import Options
+from ._batch._jobs import SUFFIXES, plan
+from ._batch._report import Outcome, status
 from .baseline import METHODS
 from .io._physionet import NoSuchRecord, fetch
 from .io._workbook import copy, serve, widget_advice
@@ -71,7 +72,7 @@ def _clean(args: argparse.Namespace) -> int:
     reading["lead"] = int(args.lead) if args.lead.isdecimal() else args.lead
     flags = args.plot, args.overwrite, args.skip_done
     options = Options(args.method, {}, args.heart_rate, *flags, reading)
-    planned = plan(inputs, args.output, args.format)
+    planned = plan(inputs, args.output, args.format, args.overwrite)
     for sentence in planned.sentences(every=True):
         print(sentence)
     total, count = len(planned.jobs), Counter[str]()
@@ -89,14 +90,18 @@ def _clean(args: argparse.Namespace) -> int:
                     f"{outcome.source} -> {outcome.output}", *outcome.notes, sep="\n  ", flush=True
                 )
 
+    # Asked to stop, as by a cluster's scheduler, it must take its workers along, as on Ctrl-C.
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with joblib.parallel_config(n_jobs=args.jobs):
-            total = len(run(planned, options, args.report, tell))
+            total = len(run(planned, options, args.report, print, tell))
     except KeyboardInterrupt:
         print(
             f"Stopped after {count.total()} of {total}. Carry on with --skip-done.", file=sys.stderr
         )
         raise
+    finally:
+        signal.signal(signal.SIGTERM, before)
     if count["skipped"]:
         print(f"{count['skipped']} of {total} inputs were done already, and were skipped.")
     if unverified := count["skipped, unverified"]:

@@ -75,11 +75,17 @@ def leads_of(record: Recording) -> Signal:
     return signal.reshape(len(signal), -1)
 
 
+def as_leads(*names: str) -> str:
+    """The names after the word "lead", unless they bring that word along."""
+    listed = ", ".join(names)
+    return listed if listed.lower().startswith("lead") else f"lead {listed}"
+
+
 def summary(record: Recording) -> str:
     """What to check after loading a file."""
     missing = np.count_nonzero(~np.isfinite(record.signal))
     return (
-        f"lead {', '.join(record.leads)}, {record.duration:g} s at {record.fs:g} Hz, "
+        f"{as_leads(*record.leads)}, {record.duration:g} s at {record.fs:g} Hz, "
         f"unit {record.unit}" + (f", {missing} samples missing" if missing else "")
     )
 

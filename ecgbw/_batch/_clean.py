@@ -16,8 +16,9 @@ from ..io import _write, load
 from ..io._open import files_of
 from ..validation import look_up, parameters_of
 from . import _provenance, _report
-from ._correct import Options, correct
-from ._jobs import AN_OUTPUT, LIKE_AN_OUTPUT, Job, Outcome, Plan, Source, absolute, plan
+from ._job import Options, do
+from ._jobs import AN_OUTPUT, LIKE_AN_OUTPUT, Job, Plan, Source, absolute, plan
+from ._report import Outcome
 from ._workers import map_through_crashes, progress
 
 Inputs = set[tuple[int, int]]  # the `identities` of the files that must never be replaced
@@ -32,7 +33,7 @@ def _failed(job: Job, error: Exception) -> Outcome:
 
 def _attempt(job: Job, options: Options) -> Outcome:
     try:
-        return correct(job, options)
+        return do(job, options)
     except Exception as error:  # not even a fault of ours may cost the other files their outcomes
         return _failed(job, error)
 
@@ -67,7 +68,7 @@ def _outcomes(
                 raise OSError(job.error)
             _write.check_free(options.outputs(job), inputs, options.overwrite or options.skip_done)
             if raising:
-                yield job, correct(job, options)
+                yield job, do(job, options)
             else:
                 waiting.append(job)
         except Exception as error:
@@ -81,10 +82,14 @@ def run(
     planned: Plan,
     options: Options,
     report: Source | None,
+    say: Callable[[str], None],
     tell: Callable[[Outcome], None] = lambda outcome: None,
     raising: bool = False,
 ) -> list[Outcome]:
-    """Do the jobs. `tell` gets each outcome once it is known. With `raising`, a failure raises."""
+    """Do the jobs. With `raising`, a failure raises.
+
+    `say` gets what concerns the whole batch, and `tell` each outcome once it is known.
+    """
     jobs, path = planned.jobs, absolute(report) if report else None
     if is_earlier := path is not None and _report.is_report(path):  # it may lie among the inputs
         jobs = [job for job in jobs if job.source != str(path)]
@@ -96,10 +101,11 @@ def run(
             raise ValueError(f"The report cannot be {path.name}. Give it a .csv of its own.")
         _write.check_free([path], inputs, options.overwrite or (options.skip_done and is_earlier))
     outcomes = {}
-    _write.clear_scratch(job.target for job in jobs)
+    folders = {job.target.parent for job in jobs}
+    _write.clear_scratch(folders)
     try:
         with (
-            _report.rows_in(path) as add,
+            _report.rows_in(path, say) as add,
             closing(_outcomes(jobs, inputs, options, raising)) as each,
         ):
             for job, outcome in progress("cleaning", len(jobs), each):
@@ -107,7 +113,7 @@ def run(
                 add(outcome)
                 tell(outcome)
     finally:  # a worker may have been killed
-        _write.clear_scratch(job.target for job in jobs)
+        _write.clear_scratch(folders)
     return [outcomes[job] for job in jobs]
 
 
@@ -150,8 +156,9 @@ def clean(
     method : str
         A name in `ecgbw.METHODS`.
     parameters : dict or None
-        The method's own, in seconds, hertz and millivolts. The default method takes a file's
-        leads as those of one heart. Where they are not, give ``{"joint": False}``.
+        The method's own, in seconds, hertz and millivolts. The default method corrects
+        together the columns that share their beats. ``{"joint": True}`` puts them all together,
+        and ``{"joint": False}`` keeps each apart.
     heart_rate : float or None
         A rough rate, in beats a minute. It is needed above 200, as for a rat or a mouse.
     lead : str or int
@@ -160,16 +167,17 @@ def clean(
         What to write into a folder. The default is CSV.
     plot : bool
         Also write a .png beside the output: the standard sheet for twelve leads in millivolts,
-        and else the first lead before and after. The default method's ± 2 std is drawn as a band.
+        and else the first ECG lead before and after. The default method's ± 2 std is a band.
     overwrite : bool
-        Replace outputs that exist. An input is never replaced.
+        Replace outputs that exist. An input is never replaced. An output that was made from other
+        samples is kept, in a folder ``replaced`` beside it.
     skip_done : bool
         Carry on with a batch: skip a source whose output was made from the same samples, with the
         same options and version. A hidden record beside each output shows that. An output with no
         record is skipped too, and its `notes` say that it is unverified.
     report : str, path or None
-        A CSV to write, with a row for each source: its status, heart rate, wander, error bar and
-        notes. ``docs/files.md`` has the columns.
+        A CSV to write, with a row for each source: its status, heart rate, wander, error bar,
+        notes, and the lead and time of its worst stretch. ``docs/files.md`` has the columns.
     **reading
         For `load`: fs, unit, time_unit, decimal, strict, start and duration.
 
@@ -186,7 +194,8 @@ def clean(
     Warns
     -----
     UserWarning
-        For what was passed over in a folder, and might have held a recording.
+        For what was passed over in a folder, and might have held a recording; and for an
+        earlier report that was set aside, since it was changed.
 
     Examples
     --------
@@ -201,8 +210,8 @@ def clean(
     _check_names(reading, method)
     given = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
     names = [os.fspath(name) for name in given]
-    planned = plan(names, output, format)
+    planned = plan(names, output, format, overwrite)
     for sentence in planned.sentences(every=False):
         warnings.warn(sentence, stacklevel=2)
     is_one_file = isinstance(sources, str | os.PathLike) and planned.jobs[0].name == names[0]
-    return run(planned, options, report, raising=is_one_file)
+    return run(planned, options, report, warnings.warn, raising=is_one_file)

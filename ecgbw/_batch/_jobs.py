@@ -1,19 +1,15 @@
-"""What `clean` is to do: which sources there are, and where each one's output goes."""
+"""What `clean` is to do: which sources there are, and what else lies among them."""
 
 import os
-import zlib
-from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import InitVar, dataclass, replace
-from itertools import chain
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from ..io import _write
 from ..io._folders import NO_RECORDING, SKIPPED, recordings_in
 from ..io._formats._wfdb_header import record_of
 from ..validation import look_up
-from . import _provenance
+from . import _provenance, _report
+from ._places import places
 
 Source = str | os.PathLike[str]
 SUFFIXES = {"csv": ".csv", "edf": ".edf", "wfdb": ".hea"}
@@ -29,22 +25,7 @@ class Job:
     source: str  # the same, but absolute, since workers may start in another folder
     target: Path
     error: str = ""  # why it cannot even be begun
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """What became of one source: the file written, or else the `error`."""
-
-    source: str
-    output: Path | None
-    error: str | None = None
-    notes: tuple[str, ...] = ()  # how it was read, its beats, and what the format could not hold
-    skipped: bool = False  # its output was there already
-    # For the report. It is no field, so that ``asdict(outcome)`` has only those above.
-    _measures: InitVar[Mapping[str, Any]] = {}
-
-    def __post_init__(self, measures: Mapping[str, Any]) -> None:
-        object.__setattr__(self, "_measures", measures)
+    depth: int = 0  # how many folders lie between the batch's output folder and `target`
 
 
 @dataclass
@@ -87,44 +68,6 @@ def _is_folder(name: str) -> bool:
     )
 
 
-def _clashes(jobs: list[Job]) -> list[list[int]]:
-    """The places of the jobs that share an output. Some disks know no letter case."""
-    places = defaultdict(list)
-    for i, job in enumerate(jobs):
-        places[str(job.target).lower()].append(i)
-    return [group for group in places.values() if len(group) > 1]
-
-
-def _apart(jobs: list[Job], roots: Mapping[str, Path], output: Path) -> list[Job]:
-    """Where outputs would share a name, add what differs in their sources' paths.
-
-    No name depends on the order of the sources. An output that is already there keeps its name.
-    """
-
-    def moving(group: list[int]) -> list[int]:
-        return [
-            i for i in group if not _provenance.is_from(jobs[i].target, jobs[i].source)
-        ] or group
-
-    # ward/b/ecg.csv and ward/c/ecg.csv get the folders above them, as many as it takes.
-    above = [list(roots[job.source].parts[1:]) for job in jobs]
-    while True:
-        groups = [g for g in _clashes(jobs) if any(above[i] != above[g[0]] for i in g)]
-        if not (rising := [i for group in groups for i in moving(group) if above[i]]):
-            break
-        for i in rising:
-            folder = output / above[i].pop()
-            jobs[i] = replace(jobs[i], target=folder / jobs[i].target.relative_to(output))
-    # a.csv and a.edf keep their endings. "a b.csv" and "a_b.csv" need a checksum as well.
-    for with_checksum in (False, True):
-        for i in chain(*map(moving, _clashes(jobs))):
-            source, target = jobs[i].source, jobs[i].target
-            extra = f"_{zlib.crc32(os.fsencode(source)):08x}" * with_checksum
-            name = _write.clean_name(f"{source}{extra}.x", target.suffix)
-            jobs[i] = replace(jobs[i], target=target.with_name(name))
-    return jobs
-
-
 def _in_folder(name: str, output: Path, mirror: Path, suffix: str) -> Plan:
     """The jobs for a folder's recordings, whose tree is repeated in `mirror`."""
     folder = absolute(name)
@@ -138,11 +81,26 @@ def _in_folder(name: str, output: Path, mirror: Path, suffix: str) -> Plan:
     return Plan(jobs, found.passed_over)
 
 
-def plan(names: list[str], given: Source, format: str | None) -> Plan:
+def _earlier_outputs(jobs: list[Job], named: set[str], output: Path) -> dict[Path, str]:
+    """The sources that `clean` itself wrote, or that are named as if it had."""
+    ours = {job.source for job in jobs if _provenance.read(Path(job.source))}
+    has_others, stems = len(ours) < len(jobs), {job.target.with_suffix("") for job in jobs}
+    found = {}
+    for job in jobs:
+        path = Path(job.source)
+        # Outputs can be cleaned again, if they are asked for alone and by name, or lie elsewhere.
+        signs = [has_others, path.is_relative_to(output), job.source not in named]
+        if (job.source in ours and sum(signs) > 1) or (signs[-1] and _report.is_report(path)):
+            found[path] = AN_OUTPUT
+        elif job.source not in named and path.with_suffix("") in stems:
+            found[path] = LIKE_AN_OUTPUT
+    return found
+
+
+def plan(names: list[str], given: Source, format: str | None, overwrite: bool) -> Plan:
     """One job for each distinct recording."""
     output, suffix = absolute(given), look_up(format or "csv", SUFFIXES, "format")
     by_source: dict[str, Job] = {}
-    roots: dict[str, Path] = {}  # for each source, the folders that its output's path lacks
     passed_over: dict[Path, str] = {}
     named = set()
     for name in names:
@@ -153,30 +111,28 @@ def plan(names: list[str], given: Source, format: str | None) -> Plan:
             passed_over |= found.passed_over
         else:
             source = _source(name)
-            root = absolute(source).parent if os.path.isabs(source) else Path("/", source).parent
             found = Plan([Job(name, source, output / _write.clean_name(source, suffix))], {})
             named.add(source)
         for job in found.jobs:
             # A source that is given twice keeps its longer path, whichever came first.
-            if job.source not in roots or len(root.parts) < len(roots[job.source].parts):
-                by_source[job.source], roots[job.source] = job, root
-    jobs = _apart(list(by_source.values()), roots, output)
-    stems = {job.target.with_suffix("") for job in jobs}
-    for path in (Path(job.source) for job in jobs if job.source not in named):
-        if path.is_relative_to(output) and _provenance.read(path):
-            passed_over[path] = AN_OUTPUT
-        elif path.with_suffix("") in stems:
-            passed_over[path] = LIKE_AN_OUTPUT
-    result = Plan([job for job in jobs if Path(job.source) not in passed_over], passed_over)
-    if not result.jobs:
+            if len(job.target.parts) > len(by_source.setdefault(job.source, job).target.parts):
+                by_source[job.source] = job
+    passed_over |= _earlier_outputs(list(by_source.values()), named, output)
+    jobs = [job for job in by_source.values() if Path(job.source) not in passed_over]
+    if not jobs:
         advice = (
             "There is nothing to clean. Check the pattern that lists the inputs, or that the "
             "folder holds files with the endings in docs/files.md."
         )
-        raise ValueError(" ".join([advice, *result.sentences(every=True)]))
+        raise ValueError(" ".join([advice, *Plan([], passed_over).sentences(every=True)]))
+
     is_folder = os.fspath(given).endswith(("/", os.sep)) or output.is_dir()
     if is_folder or not output.suffix[1:].isalpha():
-        return result
+        targets = places({job.source: job.target for job in jobs}, output, overwrite)
+        for i, job in enumerate(jobs):
+            target = targets[job.source]
+            jobs[i] = replace(job, target=target, depth=len(target.relative_to(output).parts) - 1)
+        return Plan(jobs, passed_over)
     if len(jobs) > 1 or not named:
         raise ValueError(f"With several inputs the output must be a folder, not {output.name}.")
     if _write.targets(output)[-1].suffix.lower() != suffix and format:

@@ -5,14 +5,18 @@ run is left without one.
 """
 
 import hashlib
+import itertools
 import json
 import os
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from ..io import _write
 from ..io._open import files_of
+
+SET_ASIDE = "replaced"  # the folder for outputs that could not be made again
 
 
 @dataclass(frozen=True)
@@ -29,8 +33,13 @@ class Origin:
 class Record:
     origin: Origin
     checksum: str  # of the output
-    notes: list[str]  # these two let the report on a resumed batch be complete
-    measures: dict[str, Any]
+    # These two let the report on a resumed batch be complete.
+    notes: list[str] = field(default_factory=list)
+    measures: dict[str, Any] = field(default_factory=dict)
+    depth: int | None = None  # of the output, in its batch's folder. Version 1 lacks this.
+
+
+NO_ORIGIN = Origin("", [], {}, "")  # that of a report
 
 
 def checksum(path: Path) -> str:
@@ -38,7 +47,11 @@ def checksum(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _real(source: str) -> str:
+def checksums_of(source: str) -> list[str]:
+    return [checksum(path) for path in files_of(source) if path.is_file()]
+
+
+def real(source: str) -> str:
     """Without links, since one may lead to another patient tomorrow."""
     return os.path.realpath(source) if os.path.isabs(source) else source
 
@@ -46,19 +59,25 @@ def _real(source: str) -> str:
 def origin_of(source: str, options: dict[str, Any]) -> Origin:
     import joblib
 
-    checksums = [checksum(path) for path in files_of(source) if path.is_file()]
     # As they will be read back. What JSON cannot hold, such as an array, stands as its hash.
     stored = json.loads(json.dumps(options, default=joblib.hash))
-    return Origin(_real(source), checksums, stored, import_module("ecgbw").__version__)
+    return Origin(real(source), checksums_of(source), stored, import_module("ecgbw").__version__)
 
 
 def beside(path: Path) -> Path:
     return path.with_name(f".{path.name}.ecgbw")
 
 
-def write(path: Path, origin: Origin, notes: list[str], measures: dict[str, Any]) -> None:
-    record = Record(origin, checksum(path), notes, measures)
+def write(path: Path, record: Record) -> None:
+    """Write the record of a file that is still in its scratch folder."""
     beside(path).write_text(json.dumps(asdict(record), indent=1), encoding="ascii")
+    _write.hide(beside(path))
+
+
+def renew(path: Path, record: Record) -> None:
+    """Give another record to a file that is in its place."""
+    with _write.staged([beside(path)]) as scratch:
+        write(scratch / path.name, record)
 
 
 def read(path: Path) -> Record | None:
@@ -70,25 +89,29 @@ def read(path: Path) -> Record | None:
         return None
 
 
-def is_from(path: Path, source: str) -> bool:
-    record = read(path)
-    return record is not None and record.origin.source == _real(source)
-
-
 def is_intact(path: Path) -> bool:
     """Whether a file is an output, just as it was written."""
     record = read(path)
     return record is not None and path.is_file() and checksum(path) == record.checksum
 
 
-def _is_same_source(then: Origin, now: Origin) -> bool:
-    """A source may have been edited, or it may have been moved."""
-    return then.source == now.source or (bool(now.checksums) and then.checksums == now.checksums)
+def _has_same_samples(then: Origin, now: Origin) -> bool:
+    """A source with no file, such as the sample, has only its name to tell it by."""
+    return then.checksums == now.checksums and (bool(now.checksums) or then.source == now.source)
+
+
+def is_gone(origin: Origin) -> bool:
+    return os.path.isabs(origin.source) and not os.path.exists(origin.source)
+
+
+def _may_be_same_source(then: Origin, now: Origin) -> bool:
+    """A source may have been changed, or moved, or both."""
+    return then.source == now.source or _has_same_samples(then, now) or is_gone(then)
 
 
 def _is_up_to_date(then: Origin, now: Origin) -> bool:
     """Whether nothing differs but, perhaps, the place of the source."""
-    return replace(then, source=now.source) == now
+    return _has_same_samples(then, now) and replace(then, source=now.source) == now
 
 
 def check_own(path: Path, origin: Origin) -> None:
@@ -98,7 +121,7 @@ def check_own(path: Path, origin: Origin) -> None:
         return
     if record is None:
         cause = "has no record of where it came from"
-    elif not _is_same_source(record.origin, origin):
+    elif not _may_be_same_source(record.origin, origin):
         cause = f"is the output of {record.origin.source}"
     elif not is_intact(path):
         cause = "was changed after it was written"
@@ -113,24 +136,40 @@ def proof(paths: list[Path], origin: Origin) -> Record | None:
     """A record that shows all of `paths` to be what `origin` would give, if there is one."""
     for path in paths:
         record = read(path)
-        if record is None or not _is_same_source(record.origin, origin):
-            return None
-        if not _is_up_to_date(record.origin, origin) or not is_intact(path):  # which reads it all
+        if record is None or not _is_up_to_date(record.origin, origin) or not is_intact(path):
             return None
     return record
 
 
+def set_aside(*paths: Path) -> Path:
+    """Move some files, with their records, into a folder beside them. Returns the last one's place.
+
+    They keep their names, since a WFDB header names its signal file.
+    """
+    for number in itertools.count(1):
+        folder = paths[0].parent / SET_ASIDE / str(number)
+        if not any(os.path.lexists(folder / path.name) for path in paths):
+            break
+    folder.mkdir(parents=True, exist_ok=True)
+    for path in [*paths, *map(beside, paths)]:
+        if path.exists():
+            os.replace(path, folder / path.name)
+    return folder / paths[-1].name
+
+
 def retire(target: Path, origin: Origin) -> list[str]:
-    """Before an output is replaced: say what differs, and remove a picture that would be wrong."""
+    """Before an output is replaced: keep it if it cannot be made again, and say what differs."""
     old, picture = read(target), target.with_suffix(".png")
     if old is None or not target.exists() or _is_up_to_date(old.origin, origin):
         return []
     drawn = read(picture)
-    if drawn and drawn.origin == old.origin and is_intact(picture):
+    has_picture = drawn is not None and drawn.origin == old.origin and is_intact(picture)
+    if not _has_same_samples(old.origin, origin):
+        kept = set_aside(*[picture] * has_picture, *_write.targets(target))
+        cause = "what this source held before"
+        cause = cause if old.origin.source == origin.source else old.origin.source
+        return [f"It replaces the output of {cause}, which is now {kept}."]
+    if has_picture:  # It would be wrong.
         picture.unlink()
         beside(picture).unlink()
-    if not _is_same_source(old.origin, origin):
-        return [f"It replaces the output of {old.origin.source}."]
-    if old.origin.checksums != origin.checksums:
-        return ["It replaces an earlier output, since the source has changed."]
     return ["It replaces an earlier output, made with other options or by another version."]

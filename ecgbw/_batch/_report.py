@@ -1,20 +1,46 @@
-"""The report on a batch: a CSV with a row for each source."""
+"""What became of each source, and the report on a batch: a CSV with a row for each."""
 
+import csv
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import InitVar, dataclass
 from pathlib import Path
+from typing import Any
 
-from ..io._channel import first_bytes
+from ..io._channel import decoded, first_bytes
 from ..io._formats._text import as_text_cell
-from ._correct import UNVERIFIED
-from ._jobs import Outcome
+from . import _provenance
+from ._provenance import NO_ORIGIN, Record, checksum
 
-MEASURES = ["leads", "duration_s", "heart_rate_bpm", "no_beats_share"]
-MEASURES += ["wander_rms", "usual_std", "largest_std", "unit"]
-HEADER = ",".join(["source", "output", "status", *MEASURES, "notes"]) + "\n"
+# A later column is added at the end, since a reader's program may count them.
+COLUMNS = ["source", "output", "status", "leads", "duration_s", "heart_rate_bpm", "no_beats_share"]
+COLUMNS += ["wander_rms", "usual_std", "largest_std", "unit", "notes"]
+COLUMNS += ["worst_relative_std", "worst_lead", "worst_time_s"]
+_HEADER = r"\ufeff?source([,;])output.status.leads"  # A spreadsheet may save it with semicolons.
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 ENCODING = "utf-8-sig"  # without the mark at its start, Excel would garble what is not ASCII
+UNVERIFIED = (
+    "Unverified: that file has no record of where it came from. It may be an earlier release's "
+    "output, or any file of that name. To be sure, clean into a new folder."
+)
+Row = dict[str, str]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of one source: the file written, or else the `error`."""
+
+    source: str
+    output: Path | None
+    error: str | None = None
+    notes: tuple[str, ...] = ()  # how it was read, its beats, and what the format could not hold
+    skipped: bool = False  # its output was there already
+    # For the report. It is no field, so that ``asdict(outcome)`` has only those above.
+    _measures: InitVar[Mapping[str, Any]] = {}
+
+    def __post_init__(self, measures: Mapping[str, Any]) -> None:
+        object.__setattr__(self, "_measures", measures)
 
 
 def status(outcome: Outcome) -> str:
@@ -32,24 +58,53 @@ def _cell(value: float | str) -> str:
     return as_text_cell(f"'{text}" if is_like_a_number else text)
 
 
-def _row(outcome: Outcome) -> str:
-    measures = [vars(outcome)["_measures"].get(name, "") for name in MEASURES]
-    notes = outcome.error or " ".join(outcome.notes)
-    cells = [outcome.source, str(outcome.output or ""), status(outcome), *measures, notes]
-    return ",".join(map(_cell, cells)) + "\n"
+def _row(outcome: Outcome) -> dict[str, Any]:
+    named = {"source": outcome.source, "output": str(outcome.output or "")}
+    told = {"status": status(outcome), "notes": outcome.error or " ".join(outcome.notes)}
+    return named | told | vars(outcome)["_measures"]
 
 
 def is_report(path: Path) -> bool:
-    return path.is_file() and first_bytes(path).startswith(HEADER.encode(ENCODING))
+    with suppress(OSError):
+        return path.suffix.lower() == ".csv" and bool(re.match(_HEADER, decoded(first_bytes(path))))
+    return False
+
+
+def _remarks(path: Path) -> dict[str, Row]:
+    """For each source, the cells of the columns that the reader has added to a report."""
+    text = decoded(path.read_bytes()).removeprefix("\ufeff")
+    found = {}
+    with suppress(csv.Error):  # The report is set aside whole, so nothing is lost.
+        for row in csv.DictReader(text.splitlines(True), delimiter=text[len("source")]):
+            row["remarks"] = row.get("remarks") or " ".join(row.pop(None, []))  # under no heading
+            own = {name: cell for name, cell in row.items() if name and name not in COLUMNS}
+            found[row["source"].removeprefix("'")] = {k: v for k, v in own.items() if v}
+    return found
 
 
 @contextmanager
-def rows_in(path: Path | None) -> Iterator[Callable[[Outcome], None]]:
-    """Yield a function that adds a row. Each is written at once, so a stopped run keeps them."""
+def rows_in(path: Path | None, tell: Callable[[str], None]) -> Iterator[Callable[[Outcome], None]]:
+    """Yield a function that adds a row. Each is written at once, so a stopped run keeps them.
+
+    An earlier report that the reader has changed is set aside, and `tell` is told where.
+    """
     if path is None:
         yield lambda outcome: None
         return
+    remarks: dict[str, Row] = {}
+    if is_report(path) and not _provenance.is_intact(path):
+        remarks = _remarks(path)
+        tell(f"The earlier report may hold your remarks. It is now {_provenance.set_aside(path)}.")
+    columns = [*COLUMNS, *dict.fromkeys(name for own in remarks.values() for name in own)]
+
+    def add(row: Mapping[str, Any]) -> None:
+        print(",".join(_cell(row.get(name, "")) for name in columns), file=file, flush=True)
+
     path.parent.mkdir(parents=True, exist_ok=True)
     with open(path, "w", encoding=ENCODING, errors="backslashreplace", newline="") as file:
-        print(HEADER, end="", file=file, flush=True)
-        yield lambda outcome: print(_row(outcome), end="", file=file, flush=True)
+        add({name: name for name in columns})
+        try:
+            yield lambda outcome: add(_row(outcome) | remarks.get(outcome.source, {}))
+        finally:
+            if columns == COLUMNS:  # One with remarks gets no record, so that it is never lost.
+                _provenance.renew(path, Record(NO_ORIGIN, checksum(path)))

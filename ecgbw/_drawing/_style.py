@@ -16,7 +16,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from ..recording import Recording
+from ..recording import Recording, as_leads
 
 WIDTH = 8.4  # inches: fits a laptop's notebook column without scaling
 DPI = 100
@@ -120,7 +120,7 @@ def name_of(record: Recording) -> str:
         return "Simulated ECG"
     source = "Sample (MIT-BIH 208)" if record.source == "sample" else record.source
     source = Path(source).name if Path(source).is_absolute() else source
-    return f"{source}, lead {record.lead}" if isinstance(record.lead, str) else source
+    return f"{source}, {as_leads(record.lead)}" if isinstance(record.lead, str) else source
 
 
 def blank(title: str, height: float, into: Picture | None = None, **options: Any) -> Picture:

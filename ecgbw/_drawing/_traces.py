@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..baseline.ch07_beat_locked import Fit
+from .._correction import Estimate
 from ..dsp import around
-from ..recording import Indices, Recording, Signal, leads_of
+from ..recording import Indices, Recording, Signal, as_leads, leads_of
 from ._stage import picture_for_stage
 from ._strip import BAND, INNER, SECONDS_TO_A_MILLIVOLT, Line, Row, Span, Strip, ecg_paper
 from ._style import CYCLE, INK, RED, Picture, blank, colour, figure, known_colour, legend_above
@@ -26,30 +26,6 @@ _MARKS = [("o", "none", RED), _CROSS, ("^", "none", "#009E73")]
 PR_POINTS = "PR points"  # Under this label, marks are small dots that hide little of the trace.
 _DOT = {"ls": "", "marker": "o", "ms": 4, "mfc": "white", "mec": INK}
 CLOSE_UP = 15.0  # seconds: in a longer strip, the PR points would run together
-
-
-class Estimate(NamedTuple):
-    """What a method found. Only the default method gives the last two."""
-
-    baseline: Signal
-    std: Signal | None = None
-    pr_points: Indices | None = None
-
-    @classmethod
-    def of(cls, fit: Fit) -> Estimate:
-        """Of leads that were fitted apart, it keeps the first one's PR points."""
-        points = fit.pr_points[0] if isinstance(fit.pr_points, tuple) else fit.pr_points
-        return cls(fit.baseline, fit.std, points)
-
-    def part(self, samples: slice, column: int) -> Estimate:
-        """Some samples of one lead, with the PR points counted from the first of them."""
-        baseline, std = (
-            None if v is None else v.reshape(len(v), -1)[samples, column] for v in self[:2]
-        )
-        points = self.pr_points
-        if points is not None:
-            points = points[(points >= samples.start) & (points < samples.stop)] - samples.start
-        return Estimate(np.asarray(baseline), std, points)
 
 
 def _thinned(y: Signal, start: float, fs: float, points: int = 4000) -> tuple[Signal, Signal]:
@@ -223,12 +199,11 @@ def correction(name: str, x: Signal, found: Estimate, span: Span) -> list[dict[s
     return [above, {f"{name}, corrected": x - found.baseline}]
 
 
-def before_and_after(raw: Recording, found: Estimate, method: str) -> Picture:
-    """The whole of a first lead, and then its middle ten seconds, each raw and corrected."""
-    x, middle = leads_of(raw)[:, 0], raw.duration // 2
-    found = found.part(slice(0, len(x)), 0)
+def before_and_after(raw: Recording, column: int, found: Estimate, method: str) -> Picture:
+    """The whole of one lead, and then its middle ten seconds, each raw and corrected."""
+    x, middle = leads_of(raw)[:, column], raw.duration // 2
     spans = [(0, raw.duration)] + [(middle - 5, middle + 5)] * (raw.duration > 20)
-    title = f"{Path(raw.source).name}, lead {raw.leads[0]}"
+    title = f"{Path(raw.source).name}, {as_leads(raw.leads[column])}"
     picture, axes = figure(title, 2 * len(spans), height=3.75 * len(spans))
     panels = [(span, panel) for span in spans for panel in correction(method, x, found, span)]
     for ax, (span, panel) in zip(axes, panels):

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import ctypes
 import os
+import platform
 import re
 import shutil
+import stat
+import sys
 import tempfile
+import time
 import warnings
 import zlib
 from collections.abc import Callable, Iterable, Iterator
@@ -20,6 +25,7 @@ from ._formats import _edf_writer, _text, _wfdb
 from ._open import channels_of, files_of
 
 SCRATCH = ".ecgbw-"  # begins the name of a folder in which a file is being written
+STALE = 24 * 3600  # seconds: no file takes so long to write, on this computer or another
 BEAT_WINDOW = 2.0  # seconds: long enough to hold a beat
 FEWEST_LEVELS = 200  # on a beat: that is a step of 5 µV on one of 1 mV, as in an ECG machine
 WRITERS: dict[str, Callable[[Recording, Path], list[str]]] = {
@@ -65,9 +71,12 @@ def write(record: Recording, path: Path) -> list[str]:
 
 def clean_name(source: str, suffix: str) -> str:
     """A file name for the corrected copy of a source."""
-    name = re.sub(r"[^-\w]", "_", Path(source.removesuffix(".gz")).stem) + "_clean"
-    # WFDB takes only ASCII, and two names in another script must not become one.
-    return "".join(c if c.isascii() or suffix != ".hea" else f"u{ord(c):x}" for c in name) + suffix
+    return as_name(re.sub(r"[^-\w]", "_", Path(source.removesuffix(".gz")).stem) + "_clean", suffix)
+
+
+def as_name(stem: str, suffix: str) -> str:
+    """WFDB takes only ASCII, and two names in another script must not become one."""
+    return "".join(c if c.isascii() or suffix != ".hea" else f"u{ord(c):x}" for c in stem) + suffix
 
 
 def targets(path: Path) -> list[Path]:
@@ -104,31 +113,38 @@ def check_free(paths: Iterable[Path], inputs: set[tuple[int, int]], overwrite: b
         )
 
 
-def _scratch_for(path: Path) -> Path:
-    """It tells which file is being written, and is short even if that file's name is not."""
-    return path.with_name(f"{SCRATCH}{zlib.crc32(os.fsencode(path.stem)):08x}")
+def hide(path: Path) -> None:
+    """Windows does not hide a file for the dot before its name."""
+    if sys.platform == "win32":
+        ctypes.windll.kernel32.SetFileAttributesW(str(path), stat.FILE_ATTRIBUTE_HIDDEN)
+
+
+def _scratch_prefix() -> str:
+    """It tells this computer from any other that shares the disk."""
+    return f"{SCRATCH}{zlib.crc32(platform.node().encode()):08x}-"
 
 
 @contextmanager
 def staged(paths: list[Path]) -> Iterator[Path]:
     """Yield a scratch folder. Its files take the places of `paths` once all are written."""
-    folder = paths[0].parent
+    folder, prefix = paths[0].parent, f"{_scratch_prefix()}{os.getpid()}-"
     folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(
-        prefix=f"{_scratch_for(paths[-1]).name}.", dir=folder
-    ) as scratch:
+    with tempfile.TemporaryDirectory(prefix=prefix, dir=folder) as scratch:
         yield Path(scratch)
         for path in paths:
             os.replace(Path(scratch, path.name), path)
 
 
-def clear_scratch(paths: Iterable[Path]) -> None:
-    """Remove what killed runs left while writing `paths`. Runs on other files are not disturbed."""
-    own = {_scratch_for(path) for path in paths}
-    for folder in {path.parent for path in own}:
-        for scratch in folder.glob(f"{SCRATCH}*"):
-            if scratch.with_suffix("") in own:
-                shutil.rmtree(scratch, ignore_errors=True)
+def clear_scratch(folders: Iterable[Path]) -> None:
+    """Remove what killed runs left. A scratch folder's name tells whether its run still lives."""
+    import psutil
+
+    for scratch in (path for folder in folders for path in folder.glob(f"{SCRATCH}*")):
+        with suppress(OSError):  # Its run may finish meanwhile.
+            process = re.match(rf"{_scratch_prefix()}(\d+)-", scratch.name)
+            is_stale = time.time() - scratch.stat().st_mtime > STALE
+            if is_stale or (process and not psutil.pid_exists(int(process[1]))):
+                shutil.rmtree(scratch)
 
 
 def save(record: Recording, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import metrics, simulate
+from .._correction import estimate
 from .._drawing._style import Picture, name_of
 from .._drawing._traces import correction, plot
 from ..baseline import estimate_baseline
@@ -16,7 +17,7 @@ from ..io import load
 from ..recording import Recording
 from ._examples import available
 from ._live import Live, choice, slider
-from ._methods import MethodControls, estimate
+from ._methods import MethodControls
 from ._text import say
 
 STRIP, MARGIN = 10, 5  # seconds shown, and seconds more that the method sees on either side

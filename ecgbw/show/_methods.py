@@ -1,25 +1,19 @@
-"""A method on a live figure: its result, and controls that are made from its signature."""
+"""The controls of a method on a live figure, which are made from its signature."""
 
 from collections.abc import Collection
 from typing import Any
 
-from .._drawing._traces import Estimate
-from ..baseline import METHODS, estimate_baseline, fit_baseline
-from ..recording import Signal
+from ..baseline import METHODS
 from ..validation import Parameter, look_up, parameters_of
 from ._live import choice, slider
 
-
-def estimate(x: Signal, fs: float, method: str, parameters: dict[str, Any]) -> Estimate:
-    if method != "beat_locked":
-        return Estimate(estimate_baseline(x, fs, method, **parameters))
-    return Estimate.of(fit_baseline(x, fs, **parameters))
+PLACES = 10  # decimals: far finer than any slider's step
 
 
 def control_for(name: str, parameter: Parameter) -> Any:
     """The control that suits a method's parameter; None if its signature gives no range."""
     if name == "joint":
-        return choice(name, {"the leads together": True, "each lead by itself": False})
+        return choice(name, {"one heart's leads together": None, "each lead by itself": False})
     if parameter.choices:
         return choice(name, parameter.choices, parameter.default)
     usual = parameter.range
@@ -49,4 +43,6 @@ class MethodControls:
 
     @staticmethod
     def parameters(values: dict[str, Any]) -> dict[str, Any]:
-        return {name[1:]: value for name, value in values.items() if name.startswith("_")}
+        """A slider's 0.4 may arrive as 0.4000000000000001, which is rounded here."""
+        own = {name[1:]: value for name, value in values.items() if name.startswith("_")}
+        return {name: round(v, PLACES) if isinstance(v, float) else v for name, v in own.items()}

@@ -131,6 +131,7 @@ def test_an_input_is_never_replaced_and_another_file_only_when_asked(tmp_path, s
 
 def test_one_output_never_replaces_another_input(raw, tmp_path):
     earlier = ecgbw.clean(raw, tmp_path)[0].output
+    (tmp_path / ".raw_clean.csv.ecgbw").unlink()  # so that it may be a recording
     first, second = ecgbw.clean([raw, earlier], tmp_path, overwrite=True)
     assert "is an input" in first.error and second.error is None
 
@@ -340,7 +341,7 @@ class Fatal(dict):
     """Parameters that kill the worker which is given a file named "fatal"."""
 
     def keys(self):
-        if "fatal" in getattr(sys._getframe(1).f_locals.get("raw"), "source", ""):
+        if "fatal" in getattr(sys._getframe(1).f_locals.get("record"), "source", ""):
             os._exit(1)
         return super().keys()
 
@@ -429,7 +430,7 @@ def test_on_threads_a_finding_stays_with_its_own_file(tmp_path, monkeypatch):
         both_here.wait()
         return beats
 
-    monkeypatch.setattr("ecgbw._batch._correct.detect_qrs", in_step)
+    monkeypatch.setattr("ecgbw._correction._correct.detect_qrs", in_step)
     with joblib.parallel_config("threading", n_jobs=2):
         human, rat = ecgbw.clean(tmp_path / "in", tmp_path / "out", method="median")
     assert human.error is None and "heart_rate=" not in " ".join(human.notes)

@@ -4,7 +4,6 @@ import csv
 import os
 import re
 import shutil
-import signal
 import subprocess
 import sys
 from dataclasses import asdict
@@ -72,14 +71,16 @@ def test_a_link_that_now_leads_to_another_patient_is_another_source(tmp_path, ou
         (tmp_path / "today").unlink(missing_ok=True)
         (tmp_path / "today").symlink_to(patient(tmp_path / day / "a.csv", seconds).parent)
         (outcome,) = resume(tmp_path / "today", out)
-    assert "is the output of" in outcome.error and ecgbw.load(out / "a_clean.csv").duration == 2
+    assert ecgbw.load(outcome.output).duration == 3
+    assert ecgbw.load(out / "a_clean.csv").duration == 2
 
 
 def test_an_output_that_is_replaced_keeps_no_picture_of_the_old_one(tmp_path, out):
     clean(patient(tmp_path / "one" / "a.csv", 2), out, plot=True)
     (outcome,) = clean(patient(tmp_path / "two" / "a.csv", 3), out, overwrite=True)
     assert re.search("replaces the output of .*one", outcome.notes[-1])
-    assert [path.name for path in out.glob("[!.]*")] == ["a_clean.csv"]
+    assert [path.name for path in out.glob("[!.]*.*")] == ["a_clean.csv"]
+    assert (out / "replaced" / "1" / "a_clean.png").is_file()
     assert list(asdict(outcome)) == ["source", "output", "error", "notes", "skipped"]
 
 
@@ -87,7 +88,8 @@ def test_no_name_depends_on_the_order(tmp_path):
     names = ["x/data/a.csv", "y/data/a.csv", "x/data/a.edf", "z/a b.csv", "z/a_b.csv", "z/A_b.csv"]
     for i, name in enumerate(names):
         patient(tmp_path / name, 2 + i)
-    for given in (names, ["x/data", "y/data", "z", "x/data/a.csv"]):
+    count = len(list(tmp_path.rglob("*.*")))  # one less on a disk that knows no letter case
+    for given in (names[:count], ["x/data", "y/data", "z", "x/data/a.csv"]):
         found = set()
         for order in (
             given,
@@ -99,14 +101,14 @@ def test_no_name_depends_on_the_order(tmp_path):
             assert_each_has_its_own(outcomes)
             found.add(frozenset((outcome.source, outcome.output) for outcome in outcomes))
         assert len(found) == 1
-        assert len({str(outcome.output).lower() for outcome in outcomes}) == len(names)
+        assert len({str(outcome.output).lower() for outcome in outcomes}) == count
 
 
-def test_a_second_folder_with_the_same_names_is_an_error_and_replaces_nothing(tmp_path, out):
+def test_another_sources_output_is_not_replaced_even_by_its_name(tmp_path, out):
     patient(tmp_path / "one" / "ecg.csv", 2), patient(tmp_path / "two" / "ecg.csv", 3)
     clean(tmp_path / "one", out)
     before = contents(out)
-    (outcome,) = resume(tmp_path / "two", out)
+    (outcome,) = resume([tmp_path / "two" / "ecg.csv"], out / "ecg_clean.csv")
     assert re.search("is the output of .*one", outcome.error) and contents(out) == before
 
 
@@ -193,14 +195,14 @@ def test_bad_folders_and_links_stop_no_batch(tmp_path, out, monkeypatch):
 
 
 def test_ctrl_c_loses_no_outcome(tmp_path, out, monkeypatch, capsys):
-    def stopping(job, options, real=_clean.correct):
+    def stopping(job, options, real=_clean.do):
         if job.name.endswith("c.csv"):
             raise KeyboardInterrupt
         return real(job, options)
 
     (patient(tmp_path / "in" / "a.csv").parent / "b.csv").write_text("no table")
     patient(tmp_path / "in" / "c.csv")
-    monkeypatch.setattr(_clean, "correct", stopping)
+    monkeypatch.setattr(_clean, "do", stopping)
     report = tmp_path / "r.csv"
     assert (
         main(["clean", str(tmp_path / "in"), "-o", str(out), "--jobs=1", f"--report={report}"])
@@ -215,7 +217,7 @@ KILLED_AT_A_RENAME = """
 import os, sys, ecgbw
 def replace(*paths, real=os.replace, count=[int(sys.argv[1])]):
     count[0] -= 1
-    return real(*paths) if count[0] >= 0 else os.kill(os.getpid(), 9)
+    return real(*paths) if count[0] >= 0 else os._exit(9)
 os.replace = replace
 ecgbw.clean("in", "out", method="median", format="wfdb")
 """
@@ -225,19 +227,20 @@ ecgbw.clean("in", "out", method="median", format="wfdb")
 def test_what_a_killed_run_left_is_cleared_and_finished(tmp_path, out, renames):
     patient(tmp_path / "in" / "a.csv")
     run = subprocess.run([sys.executable, "-c", KILLED_AT_A_RENAME, str(renames)], cwd=tmp_path)
-    assert run.returncode == -signal.SIGKILL and list(out.glob(".ecgbw-*"))
-    anothers = out / ".ecgbw-b_clean.at_work"
-    anothers.mkdir()
+    assert run.returncode == 9 and list(out.glob(".ecgbw-*"))
+    anothers, stale = out / ".ecgbw-of-another-computer", out / ".ecgbw-of-last-year"
+    anothers.mkdir(), stale.mkdir()
+    os.utime(stale, (0, 0))
     assert_each_has_its_own(resume(tmp_path / "in", out, format="wfdb"))
     assert list(out.glob(".ecgbw-*")) == [anothers]
 
 
 def test_a_job_that_a_cluster_runs_twice_finds_no_false_clash(tmp_path, out, monkeypatch):
-    def twice(job, options, real=_clean.correct):
+    def twice(job, options, real=_clean.do):
         real(job, options)
         return real(job, options)
 
-    monkeypatch.setattr(_clean, "correct", twice)
+    monkeypatch.setattr(_clean, "do", twice)
     assert_each_has_its_own(clean([patient(tmp_path / "a.csv")], out, format="wfdb"))
 
 

@@ -8,13 +8,11 @@ from matplotlib.collections import PolyCollection
 
 import ecgbw
 from ecgbw import Recording, show, simulate
-from ecgbw._batch import _correct
+from ecgbw._correction import _correct
 from ecgbw._drawing._style import Picture
 from ecgbw.qrs import ch10_rhythm
-from ecgbw.show import _methods
 from ecgbw.show._examples import _twelve_leads
 from ecgbw.show._live import value_of
-from ecgbw.show._workbench import _study
 from ecgbw.show._workbench._overview import overview
 
 FS = 250
@@ -30,8 +28,7 @@ def give_std(monkeypatch):
         def fit_baseline(x, fs, **parameters):
             return replace(ecgbw.fit_baseline(x, fs, **parameters), std=std_of(x))
 
-        for module in (_methods, _study, _correct):
-            monkeypatch.setattr(module, "fit_baseline", fit_baseline)
+        monkeypatch.setattr(_correct, "fit_baseline", fit_baseline)
 
     give(lambda x: np.full(x.shape, STD) * np.arange(1, 1 + x[0].size))  # more for each lead
     return give
@@ -84,9 +81,7 @@ def test_the_explorer_has_a_band_for_the_default_method_alone(give_std):
     assert not bands(drawn(explorer).axes[0])
 
 
-@pytest.mark.parametrize("whole", [1000, _study.WHOLE])
-def test_the_workbench_gives_each_lead_its_own_band(give_std, tmp_path, monkeypatch, whole):
-    monkeypatch.setattr(_study, "WHOLE", whole)
+def test_the_workbench_gives_each_lead_its_own_band(give_std, tmp_path):
     bench = show.workbench(saved(np.column_stack([X, -X]), tmp_path))
     bench.lead.label, bench.paper.value = "V2", True
     assert half_width(drawn(bench).axes[0]) == 4 * STD
@@ -116,27 +111,26 @@ def test_cleans_picture_has_the_band(give_std, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("gain", [1, 1000])
-@pytest.mark.parametrize("long", [False, True])
-def test_the_overview_marks_what_not_to_trust(give_std, tmp_path, monkeypatch, gain, long):
-    monkeypatch.setattr(_study, "WHOLE", 1000 if long else _study.WHOLE)
-    monkeypatch.setattr(_study, "CHECKED", 30)
-    monkeypatch.setattr(_study, "MARGIN", 5)
+def test_the_overview_and_the_strip_mark_what_not_to_trust(give_std, tmp_path, gain):
     x = np.column_stack([X, X])
     x[20 * FS : 22 * FS, 1] = np.nan
     x[50 * FS : 60 * FS] = 0
     x[90 * FS : 95 * FS, 1] = np.minimum(x[90 * FS : 95 * FS, 1], 0) - 2  # the std's cue
     give_std(lambda x: gain * np.where(x < -1.9 * gain, 0.2, 0.02))
     bench = show.workbench(saved(gain * x, tmp_path, "mV" if gain == 1 else "unknown"))
-    assert (bench.check.layout.display != "none") == long
-    if long:
-        assert not shaded(bench, [1])["std not checked yet"]
-        before = bench.overview.url
-        bench.check.click()
-        assert bench.overview.url != before and bench.check.layout.display == "none"
     missing, no_beats, large = shaded(bench, [0, 1]).values()
     assert missing == {20, 21} and large == set(range(90, 95))
     assert set(range(50, 60)) <= no_beats <= set(range(48, 62))
-    assert list(shaded(bench, [0]).values()) == [set(), no_beats, set()]
+    assert list(shaded(bench, [0]).values()) == [no_beats]
+    bench.position.value = 92
+    for bench.lead.label, seconds in (("V1", []), ("V2", [90, 95])):
+        bars = [line for line in drawn(bench).axes[1].lines if line.get_label() == "in doubt"]
+        assert [t for bar in bars for t in bar.get_xdata()[:2]] == pytest.approx(seconds, abs=0.25)
+
+
+def test_a_clean_ecg_gets_no_warning(tmp_path):
+    picture = overview(show.workbench(saved(X, tmp_path)).study, [0])
+    assert "No stretch" in picture.texts[0].get_text() and not picture.axes[0].get_legend()
 
 
 def test_a_scrap_with_no_beats_is_not_to_be_trusted(tmp_path):
@@ -156,15 +150,14 @@ def searches(monkeypatch):
 def test_the_beats_are_found_once(searches, tmp_path, leads):
     path = saved(np.column_stack([X, -X])[:, :leads].squeeze(), tmp_path)
     ecgbw.fit_baseline(X, FS)
-    once = len(searches)
+    alone = len(searches)
+    once = alone * (1 if leads == 1 else 1 + leads)  # Each lead is asked whose heart it shows.
     ecgbw.clean(path, tmp_path / "b.csv", plot=True)
-    assert len(searches) == 2 * once > 0
+    assert len(searches) == alone + once > 0
     searches.clear()
     bench = show.workbench(path)
     bench.later.click()
     bench.saver.beats.click()
-    for bench.controls["method"].value in ("median", "beat_locked"):
-        assert bench.problem is None
     assert len(searches) == once
     exec(bench.python, {})
-    assert len(searches) == 2 * once
+    assert len(searches) == once + alone

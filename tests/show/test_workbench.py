@@ -11,9 +11,10 @@ import wfdb
 
 import ecgbw
 from ecgbw import show, simulate
+from ecgbw._correction._beats import Beats
 from ecgbw._drawing._strip import INNER, LEFT, RULES, at_depth
 from ecgbw._drawing._style import WIDTH
-from ecgbw.show._workbench import _download, _study, _upload, _view, _words
+from ecgbw.show._workbench import _download, _upload, _view
 from ecgbw.show._workbench._overview import overview
 
 FS = 250
@@ -183,15 +184,51 @@ def test_the_beats_are_not_passed_off_as_the_files_labels(tmp_path):
     ecgbw.save(ecgbw.Recording(X, FS, "mV", "II"), tmp_path / "a.hea")
     wfdb.wrann("a", "atr", np.array([100, 900]), ["N", "N"], write_dir=str(tmp_path))
     bench = show.workbench(str(tmp_path / "a.hea"))
-    assert len(bench.study.record.beats) == 2 < len(bench.study.beats)
+    assert len(bench.study.record.beats) == 2 < len(bench.study.default.beats().at)
     assert "reference beats are not used" in bench.report.value
 
 
-def test_the_captions_rate_is_the_mean_when_every_other_beat_is_early():
-    bench = show.workbench()
-    bench.study.intervals = np.resize([0.5, 1.5], 9)
-    bench.study.beats = np.cumsum(bench.study.fs * bench.study.intervals)
-    assert "at about 64 a minute" in _words.caption(bench.study, bench.view)  # 9 in 8.5 s
+def test_the_rate_is_the_mean_when_every_other_beat_is_early():
+    at = np.cumsum(np.resize([50, 150], 10))
+    assert Beats.of(at, np.zeros(1000, bool), range(1000), 100).heart_rate == pytest.approx(
+        60 * 9 / 9.5
+    )
+
+
+@pytest.mark.parametrize(
+    ("typed", "fs"), [("1,000", 1000), ("1.024", 1024), ("512,5", 512.5), ("62.500", 62.5)]
+)
+def test_a_rate_is_understood_as_people_type_it(tmp_path, typed, fs):
+    np.savetxt(tmp_path / "bare.txt", X)
+    bench = show.workbench(str(tmp_path / "bare.txt"))
+    bench.opener.fs.value = typed
+    assert bench.study.fs == fs
+
+
+def test_the_words_are_those_that_a_person_would_write(tmp_path):
+    ecgbw.save(ecgbw.Recording(X, FS, "mV", "Lead I"), tmp_path / "a.csv")
+    bench = show.workbench(str(tmp_path / "a.csv"))
+    bench.controls["method"].value = "highpass"
+    bench.controls["_cutoff"].value = 0.4000000000000001
+    assert "cutoff=0.4)" in bench.python
+    assert _view.picture_of(bench.study, bench.view)[0].texts[0].get_text() == "a.csv, Lead I"
+    assert "lead Lead" not in bench.report.value
+
+
+@pytest.mark.parametrize("second", [5, 98.7, 543.2])
+def test_no_time_labels_overlap_on_one_beat(three_leads, second):
+    bench = show.workbench(three_leads)
+    bench.window.label, bench.position.value = "one beat", second
+    for bench.paper.value in (False, True):
+        picture = _view.picture_of(bench.study, bench.view)[0]
+        picture._repr_png_()
+        boxes = [
+            label.get_window_extent()
+            for ax in picture.axes
+            for label in ax.get_xticklabels()
+            if ax.get_xlim()[0] <= label.get_position()[0] <= ax.get_xlim()[1]
+        ]
+        assert len(boxes) >= 3 and all(a.x1 + 4 < b.x0 for a, b in zip(boxes, boxes[1:]))
 
 
 def test_an_empty_lead_is_said_to_be_so_and_its_python_runs(tmp_path):
@@ -203,18 +240,15 @@ def test_an_empty_lead_is_said_to_be_so_and_its_python_runs(tmp_path):
     assert [name for name, _ in bench.lead.options][:3] == ["I", "II (signal 1)", "II (signal 2)"]
     assert "samples here are missing" in bench.caption.value
     exec(bench.python, names := {})
-    assert np.isnan(names["corrected"]).all()
+    assert np.isnan(names["corrected"][:, 0]).all()
 
 
-@pytest.mark.parametrize("long", [False, True])
 @pytest.mark.parametrize("lead", ["II", "all ECG leads", "Resp"])
 @pytest.mark.parametrize("method", ["beat_locked", "median"])
-def test_the_python_repeats_what_is_on_screen(three_leads, monkeypatch, long, lead, method):
-    monkeypatch.setattr(_study, "WHOLE", 1000 if long else _study.WHOLE)
+def test_the_python_repeats_what_is_on_screen(three_leads, lead, method):
     bench = show.workbench(three_leads)
     bench.lead.label, bench.controls["method"].value, bench.position.value = lead, method, 361.3
     bench.controls["_limit" if method == "beat_locked" else "_second"].value = 0.9
-    assert ("a stretch around" in bench.python) == long
 
     *steps, last = re.split(r"\n(?=show\.plot)", bench.python)
     exec(steps[0], names := {})
@@ -222,24 +256,14 @@ def test_the_python_repeats_what_is_on_screen(three_leads, monkeypatch, long, le
     assert len(ours.axes) == len(theirs.axes) == 3
     for shown, repeated in zip(ours.axes, theirs.axes):
         assert shown.get_xlim() == repeated.get_xlim() == (356.3, 366.3)
-        assert len(shown.lines) == len(repeated.lines)
+        lines = [line for line in shown.lines if line.get_label() != "in doubt"]
+        assert len(lines) == len(repeated.lines)
         assert len(shown.collections) == len(repeated.collections)  # the bands
-        for one, other in zip(shown.lines, repeated.lines):
+        for one, other in zip(lines, repeated.lines):
             inside = [
                 xy[abs(xy[:, 0] - 361.3) < 4.99] for xy in (one.get_xydata(), other.get_xydata())
             ]
             assert np.allclose(*inside, rtol=0, atol=1e-9)
-
-
-def test_a_stretch_of_a_long_recording_is_corrected_much_as_the_whole_is(three_leads, monkeypatch):
-    monkeypatch.setattr(_study, "WHOLE", 1000)
-    bench = show.workbench(three_leads)
-    study, recipe = bench.study, bench.view.recipe
-    stretch = study.stretch(240, 250)  # as near to the stretch's end as a window comes
-    part = study.estimate(recipe, stretch, slice(240 * FS, 250 * FS), 0).baseline
-    whole = ecgbw.estimate_baseline(study.leads, FS, joint=True)[240 * FS : 250 * FS, 0]
-    assert stretch.stop - stretch.start < len(study.leads) / 2
-    assert abs(part - whole).max() < 0.01
 
 
 def test_a_click_on_the_overview_goes_there_and_the_buttons_turn_the_page(three_leads):
@@ -249,11 +273,11 @@ def test_a_click_on_the_overview_goes_there_and_the_buttons_turn_the_page(three_
         assert bench.view.span == span
     bench.later.click()
     assert bench.view.span == (10, 20)
-    bench.window.label, seen = "one beat", []
+    bench.window.label, seen, beats = "one beat", [], bench.study.default.beats().at
     for button in [bench.later] * 4 + [bench.earlier]:
         button.click()
         left, right = FS * np.array(bench.view.span)
-        (beat,) = np.flatnonzero((bench.study.beats >= left) & (bench.study.beats < right))
+        (beat,) = np.flatnonzero((beats >= left) & (beats < right))
         seen.append(beat)
     assert list(np.diff(seen)) == [1, 1, 1, -1]
 
@@ -307,7 +331,7 @@ def test_a_fast_heart_is_told_of_and_its_rate_reaches_the_beats_and_the_method(t
     bench = show.workbench(str(tmp_path / "rat.csv"))
     assert "in the box “heart rate”" in bench.report.value
     bench.opener.heart_rate.value = "400"
-    assert abs(len(bench.study.beats) - len(heart.beats)) <= 1
+    assert abs(len(bench.study.default.beats().at) - len(heart.beats)) <= 1
     assert "heart_rate=400" in bench.python and "the box" not in bench.report.value
 
 
@@ -322,7 +346,6 @@ def test_loading_shows_its_progress(three_leads):
 @pytest.mark.parametrize("suffix", [".csv", ".edf", ".hea"])
 def test_the_download_is_every_lead_and_never_stale(three_leads, tmp_path, monkeypatch, suffix):
     monkeypatch.setattr(_download, "PIECE", 100_000)
-    monkeypatch.setattr(_study, "WHOLE", 1000)
     bench = show.workbench(three_leads)
     bench.saver.format.value, bench.controls["_limit"].value = suffix, 2.0
     path = download(bench, bench.saver.leads, tmp_path)

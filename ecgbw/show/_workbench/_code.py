@@ -1,9 +1,8 @@
 """The lines of Python that repeat what the workbench shows."""
 
 import json
+from textwrap import indent
 from typing import Any
-
-import numpy as np
 
 from ..._drawing._traces import is_close_up
 from ._study import Recipe, Study
@@ -24,59 +23,68 @@ def _call(start: str, plain: list[str], named: dict[str, Any], end: str = "") ->
     return "\n".join([f"{start}(", *(f"    {argument}," for argument in arguments), f"){end}"])
 
 
+def _correcting(study: Study, recipe: Recipe, column: int | None) -> list[str]:
+    """The lines that make `baseline` and `beats`, and `std` if the method has one."""
+    result = study.correction(recipe)
+    groups, has_std = result.groups, result.lead(0).std is not None
+    own = {k: v for k, v in result.parameters.items() if k != "joint" or len(study.taken) > 1}
+    is_joint = bool(result.parameters.get("joint"))
+    rate = {"heart_rate": result.heart_rate} if result.heart_rate else {}
+    x, into = ("x", "") if len(groups) == 1 else ("x[:, leads]", "[:, leads]")
+
+    if has_std:
+        steps = [_call("fit = ecgbw.fit_baseline", [x, "fs"], own)]
+        steps += [f"baseline{into}, std{into} = fit.baseline, fit.std"]
+    else:
+        start = f"baseline{into} = ecgbw.estimate_baseline"
+        steps = [_call(start, [x, "fs", _text(recipe.method)], own)]
+    found = "fit.beats" if is_joint else _call("ecgbw.detect_qrs", [x, "fs"], rate)
+    if len(groups) == 1:
+        return [*steps, f"beats = {found}"]
+
+    names = ", ".join(["baseline", *["std"] * has_std])
+    lines = [f"{names} = {', '.join(['x.copy()'] * (1 + has_std))}", "beats_of = []"]
+    lines += ["# Only the columns within one of these lists share their beats."]
+    lines += [f"for leads in {[list(group.columns) for group in groups]}:"]
+    lines += [indent(step, "    ") for step in [*steps, f"beats_of.append({found})"]]
+    turns = ", ".join(f"*beats_of[{groups.index(group)}]" for group in result.turns(column))
+    return [*lines, f"beats = np.array([{turns}], dtype=int)"]
+
+
 def code_for(study: Study, view: View, name: str, uploaded: bool) -> str:
     """`name` is the source as the reader knows it."""
-    stretch, several = study.stretch(*view.span), len(study.record.leads) > 1
+    result, several = study.correction(view.recipe), len(study.record.leads) > 1
     needless = [None] if several else [None, "all"]
     settings = {key: value for key, value in study.settings.items() if value not in needless}
-    column = f"[:, {view.column}]" if several and view.column is not None else ""
+    is_whole, has_std = len(result.groups) == 1, result.lead(0).std is not None
 
-    lines = ["import ecgbw", "from ecgbw import show", ""]
+    lines = [*["import numpy as np"] * (not is_whole), "import ecgbw", "from ecgbw import show", ""]
     lines += ["# Put the file beside the notebook, or give its whole path."] * uploaded
-    lines += [
-        _call("record = ecgbw.load", [_text(name)], settings),
-        "x, fs = record.signal, record.fs",
-    ]
-    place: dict[str, Any] = {"between": view.span}
-    if study.is_long:
-        rate = {"heart_rate": study.heart_rate} if study.heart_rate else {}
-        lines += [_call("beats = ecgbw.detect_qrs", ["x", "fs"], rate)]
-        lines += [f"x = x[{stretch.start}:{stretch.stop}]  # a stretch around the window"]
-        lines += [f"beats -= {stretch.start}"]
-        place["start"] = stretch.start / study.fs
+    lines += [_call("record = ecgbw.load", [_text(name)], settings)]
+    lines += ["x, fs = record.signal, record.fs", *_correcting(study, view.recipe, view.column)]
+    lines += ["corrected = x - baseline", ""]
 
-    def baseline(variable: str, recipe: Recipe, with_std: bool) -> list[str]:
-        given, end = ("x", column) if recipe.joint else (f"x{column}", "")
-        leads = slice(None) if recipe.joint or view.column is None else view.column
-        if not np.isfinite(study.leads[stretch, leads]).any():
-            return [f"{variable} = {'std = ' * with_std}x{column}  # all NaN: no method takes that"]
-        if with_std:
-            fit = _call("fit = ecgbw.fit_baseline", [given, "fs"], recipe.parameters)
-            return [fit, f"{variable}, std = fit.baseline{end}, fit.std{end}"]
-        start, plain = f"{variable} = ecgbw.estimate_baseline", [given, "fs", _text(recipe.method)]
-        return [_call(start, plain, recipe.parameters, end)]
-
-    with_std = view.recipe.method == "beat_locked"
-    lines += baseline("baseline", view.recipe, with_std)
-    if not study.is_long:
-        again = _call("beats = ecgbw.fit_baseline", ["x", "fs"], study.default.parameters, ".beats")
-        lines += ["beats = fit.beats" if view.recipe == study.default else again]
-    lines += [f"corrected = x{column} - baseline"]
-    is_fitted = any(line.startswith("fit = ") for line in lines)
-    points = ', "PR points": fit.pr_points' * (is_fitted and is_close_up(view.span))
+    own = "[:, i]" if view.column is None else f"[:, {view.column}]" * several
+    band = f', "± 2 std": 2 * std{own}' * has_std
+    has_points = is_whole and result.parameters.get("joint") and is_close_up(view.span)
+    above = f'x{own}, "baseline": baseline{own}{band}'
+    above += ', "PR points": fit.pr_points' * bool(has_points)
     if view.column is None:
-        band = '"± 2 std": 2 * std[:, i], ' * with_std
-        both = ('lead: x[:, i], "baseline": baseline[:, i], ' + band).removesuffix(", ") + points
-        both += "[i]" if points and not view.recipe.joint else ""
-        panel = both if view.raw else band + "lead: corrected[:, i]"
+        panel = f"lead: {above}" if view.raw else f"lead: corrected{own}"
+        panel = f"{band[2:]}, {panel}" if has_std and not view.raw else panel
         lines += ["panels = []", "for i, lead in enumerate(record.leads):"]
         lines += [f"    panels += [{{{panel}}}]"]
     else:
-        above = f'"raw": x{column}, "baseline": baseline' + ', "± 2 std": 2 * std' * with_std
-        lines += [f"panels = [{{{above}{points}}}]"]
-        lines += ['panels += [{"corrected": corrected, "detected beats": beats}]']
-    if view.rival:
-        lines += [*baseline("rival", view.rival, False), 'panels[0]["rival"] = rival']
-        lines += [f'panels += [{{"{view.rival.method}, corrected": x{column} - rival}}]']
+        lines += [f'panels = [{{"raw": {above}}}]']
+        lines += [f'panels += [{{"corrected": corrected{own}, "detected beats": beats}}]']
+    if view.rival and view.column is not None:
+        rival = study.correction(view.rival)
+        columns = list(rival.group_of(view.column).columns)
+        x = "x" if is_whole else f"x[:, {columns}]"
+        end = f"[:, {columns.index(view.column)}]" * several
+        plain = [x, "fs", _text(view.rival.method)]
+        lines += [_call("rival = ecgbw.estimate_baseline", plain, rival.parameters, end)]
+        lines += ['panels[0]["rival"] = rival']
+        lines += [f'panels += [{{"{view.rival.method}, corrected": x{own} - rival}}]']
     shown = ["record.source", "fs", "*panels", "unit=record.unit"]
-    return "\n".join([*lines, _call("show.plot", shown, place)])
+    return "\n".join([*lines, _call("show.plot", shown, {"between": view.span})])

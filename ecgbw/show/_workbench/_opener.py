@@ -1,5 +1,6 @@
 """The boxes that say which file to open, and how to read it."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -30,6 +31,8 @@ def _box(label: str, value: str = "", hint: str = "") -> Any:
 
 
 def _number(box: Any, what: str, example: int) -> float | None:
+    if re.fullmatch(r"\s*[1-4]?\d[,.]\d{3}\s*", box.value):  # No rate is under 50 Hz.
+        return float(re.sub("[,.]", "", box.value))  # So the mark stands between thousands.
     try:
         return float(box.value.replace(",", ".")) if box.value.strip() else None
     except ValueError:

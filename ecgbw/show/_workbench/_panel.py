@@ -18,7 +18,7 @@ from ._code import code_for
 from ._opener import Opener
 from ._overview import Overview, overview
 from ._saver import Saver
-from ._study import Study
+from ._study import Recipe, Study
 from ._view import View, picture_of, span_of
 from ._words import caption, report
 
@@ -28,6 +28,7 @@ WINDOWS = {
     **{f"{minutes} min": 60 * minutes for minutes in (1, 2, 5, 10)},
 }
 ALL = "all"  # in the list of leads, whose other entries are places among the file's signals
+SLOW = 5_000_000  # samples, of all leads: beyond this a method keeps the reader waiting
 STEP = 0.1  # seconds, of the position's slider
 READING, MEASURING = 0.6, 0.85  # of the progress bar: where reading ends, and the overview begins
 
@@ -47,7 +48,6 @@ class Workbench(Live):
         self.saver = Saver()
         self.earlier = button("◀ earlier", 100, lambda: self._turn(-1))
         self.later = button("later ▶", 100, lambda: self._turn(+1))
-        self.check = button("Check the std of all of it", 190, self._check)
 
         self.lead = choice("lead", {"none": 0})
         self.position = slider("position (s)", 0.0, 0.0, 1.0, STEP)
@@ -61,7 +61,7 @@ class Workbench(Live):
         self._methods.choice.observe(self._arrange, "value")
         super().__init__(self._draw, {})
 
-        buttons = widgets.HBox([self.earlier, self.later, self.check])
+        buttons = widgets.HBox([self.earlier, self.later])
         self._middle = widgets.VBox([self.overview, buttons])
         self._bottom = widgets.VBox([self.saver, self.code])
         self.children = [
@@ -95,7 +95,7 @@ class Workbench(Live):
         self.bar.layout.display = "none"
 
     def _on_reading(self, share: float) -> None:
-        self._progress(READING * share, "Reading the file" if share < 1 else "Finding the beats")
+        self._progress(READING * share, "Reading the file" if share < 1 else "Correcting it")
 
     def _open(self, new_file: bool) -> None:
         before, self._alone = self.study, None if new_file else self._alone
@@ -137,21 +137,11 @@ class Workbench(Live):
             self.saver.suit(study)
         self._arrange()
         self._progress(MEASURING, "Measuring the wander")
-        self._present(study)
-
-    def _present(self, study: Study) -> None:
         self._draw_overview(study)
         self.bar.value, self.bar.layout.display = 0, "none"
-        self.check.layout.display = None if study.unchecked else "none"
         self.report.value = report(study, self.opener)
         for part in (self._middle, self.image, self._bottom):
             part.layout.display = None
-
-    def _check(self) -> None:
-        if self.study:
-            self.study.check(lambda share: self._progress(share, "Checking the std"))
-            self._present(self.study)
-            self.redraw()
 
     # Moving about in it
 
@@ -192,7 +182,7 @@ class Workbench(Live):
             return
         left, right = self.view.span
         target = (left + right) / 2 + direction * (right - left)
-        times = self.study.beats / self.study.fs
+        times = self.study.correction(self.view.recipe).beats(self.view.column).at / self.study.fs
         if value_of(self.window) is None and len(times):
             here = np.argmin(abs(times - self.position.value))
             target = times[np.clip(here + direction, 0, len(times) - 1)]
@@ -201,12 +191,17 @@ class Workbench(Live):
     def _draw(self, **values: Any) -> tuple[Picture, str]:
         if (study := self.study) is None:
             raise ValueError("No recording is open.")
-        recipe = study.recipe(values["method"], MethodControls.parameters(values))
-        self.saver.set_work((study, recipe))
-        rival = study.recipe(values["rival"], {}) if values.get("rival") else None
-        span = span_of(study, values["position"], values["window"])
+        recipe = Recipe.of(values["method"], MethodControls.parameters(values))
+        rival = Recipe(values["rival"]) if values.get("rival") else None
+        if study.leads.size > SLOW:
+            self.caption.value = "Correcting the whole recording…"
+        column, groups = self._column(study), study.default.groups
+        heart = groups[0] if column is None else study.default.group_of(column)
+        self.saver.set_work((study, recipe, heart.columns[0]))
+        beats = study.correction(recipe).beats(column)
+        span = span_of(study, beats, values["position"], values["window"])
         raw = values.get("raw", False)
-        self.view = view = View(self._column(study), span, values["paper"], recipe, rival, raw)
+        self.view = view = View(column, span, values["paper"], recipe, rival, raw)
         self.overview.mark(span)
         name = self.opener.name()
         self.python = code_for(study, view, name, uploaded=name != self.opener.source())

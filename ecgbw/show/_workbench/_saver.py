@@ -15,6 +15,7 @@ from ._study import Recipe, Study
 
 FORMATS = {"CSV": ".csv", "EDF": ".edf", "WFDB (zipped)": ".hea"}
 LONG_FOR_TEXT = 10_000_000  # samples: beyond this a CSV is slow and huge, so EDF is preset
+Work = tuple[Study, Recipe, int]  # the last is a column of the heart whose beats are on show
 
 
 def _name(study: Study, what: str, suffix: str) -> str:
@@ -26,7 +27,7 @@ def _name(study: Study, what: str, suffix: str) -> str:
 
 class Saver(widgets.VBox):
     def __init__(self) -> None:
-        self._work: tuple[Study, Recipe] | None = None
+        self._work: Work | None = None
         self._about = ""  # the file on offer
         self.format = choice("save leads as", FORMATS)
         self.leads = button("Download the leads", 170, lambda: self._save(self._write_leads))
@@ -40,7 +41,7 @@ class Saver(widgets.VBox):
     def suit(self, study: Study) -> None:
         self.format.value = ".edf" if study.leads.size > LONG_FOR_TEXT else ".csv"
 
-    def set_work(self, work: tuple[Study, Recipe] | None) -> None:
+    def set_work(self, work: Work | None) -> None:
         """What the buttons are to save. A file made of anything else is no longer offered."""
         if work != self._work:
             self._work = work
@@ -53,30 +54,32 @@ class Saver(widgets.VBox):
     def _on_sending(self, share: float) -> None:
         self.status.value = f"Sending: {100 * share:.0f} %" if share < 1 else self._about
 
-    def _save(self, writer: Callable[[Study, Recipe, Path], Path]) -> None:
+    def _save(self, writer: Callable[[Work, Path], Path]) -> None:
         if self._work is None:
             return
         try:
-            self.download.offer(writer(*self._work, self.download.empty_folder()))
+            self.download.offer(writer(self._work, self.download.empty_folder()))
         except (ValueError, OSError, MemoryError) as error:
             self.status.value = alarm(error)
 
-    def _write_leads(self, study: Study, recipe: Recipe, folder: Path) -> Path:
-        self.status.value = "Correcting the whole recording…"
-        corrected = study.corrected(recipe)
+    def _write_leads(self, work: Work, folder: Path) -> Path:
+        study, recipe, _ = work
         self.status.value = "Writing the file…"
+        corrected = study.correction(recipe).corrected()
         path = folder / "record" / _name(study, "clean", self.format.value)
         path.parent.mkdir()
         lost = write(corrected, path)
-        what = f"Lead {', '.join(corrected.leads)}, corrected by {recipe.method}."
+        what = f"Corrected by {recipe.method}: {', '.join(corrected.leads)}."
         self._about = html.escape(" ".join([what, *lost]))
         if path.suffix != ".hea":
             return path
         return Path(shutil.make_archive(str(folder / path.stem), "zip", path.parent))
 
-    def _write_beats(self, study: Study, _recipe: Recipe, folder: Path) -> Path:
+    def _write_beats(self, work: Work, folder: Path) -> Path:
+        study, recipe, column = work
         path = folder / _name(study, "beats", ".csv")
-        columns = {"sample": study.beats, "time_s": study.beats / study.fs, "rr_s": study.intervals}
+        beats = study.correction(recipe).beats(column)
+        columns = {"sample": beats.at, "time_s": beats.at / study.fs, "rr_s": beats.intervals}
         pd.DataFrame(columns).to_csv(path, index=False, float_format="%.6f")
-        self._about = f"{len(study.beats)} beats, as found by ecgbw."
+        self._about = f"{len(beats.at)} beats, as found by ecgbw."
         return path

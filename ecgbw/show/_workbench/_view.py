@@ -5,10 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..._correction._beats import Beats
+from ..._correction._doubt import LARGE_STD, NO_BEATS
 from ..._drawing._stage import picture_for_stage
-from ..._drawing._strip import GAP, INNER, LEFT, SECONDS_TO_A_MILLIVOLT, Row, Span, Strip
+from ..._drawing._strip import GAP, INNER, LEFT, SECONDS_TO_A_MILLIVOLT, Line, Row, Span, Strip
 from ..._drawing._style import Picture, name_of
 from ..._drawing._traces import Panel, correction, error_bar, lines_of
+from ...validation import gaps_of
 from ._study import Recipe, Study
 
 BEFORE_R = 0.35  # of the usual interval: room for the P wave
@@ -20,6 +23,7 @@ LEAD_GAP = 0.12  # inches between leads, which have no legends of their own
 PAPER_GAP = 0.2  # inches: on paper a row has numbers at its very top and bottom
 SHORT, MOST_COLUMNS = 2.0, 3  # seconds: in such a window, so many panels stand side by side
 FEW_LEADS = 3  # up to so many get a panel's full height
+IN_DOUBT = {"color": "#F5D36B", "lw": 9, "solid_capstyle": "butt"}  # a bar, behind the trace
 
 
 @dataclass(frozen=True)
@@ -34,13 +38,13 @@ class View:
     raw: bool  # of all leads, show them as recorded and not as corrected
 
 
-def span_of(study: Study, middle: float, window: float | None) -> Span:
+def span_of(study: Study, beats: Beats, middle: float, window: float | None) -> Span:
     """The seconds on show. With no `window`, those of the beat nearest to `middle`."""
     duration = study.record.duration
     if window is None:
-        known = study.intervals[np.isfinite(study.intervals)]
+        known = beats.intervals[np.isfinite(beats.intervals)]
         window = round(float(np.median(known)), 2) if len(known) else 1.0
-        times = study.beats / study.fs
+        times = beats.at / study.fs
         nearest = times[np.argmin(abs(times - middle))] if len(times) else math.inf
         if abs(nearest - middle) < 2 * window:  # in a stretch with no beats, stay there
             middle = nearest + (0.5 - BEFORE_R) * window
@@ -51,26 +55,37 @@ def span_of(study: Study, middle: float, window: float | None) -> Span:
 
 def _panels(study: Study, view: View, near: slice) -> list[tuple[str, Panel]]:
     """Each panel with the label of its axis. Only the samples `near` the window are subtracted."""
-    stretch, name = study.stretch(*view.span), view.recipe.method
+    result, name = study.correction(view.recipe), view.recipe.method
     if view.column is None:
         rows: list[tuple[str, Panel]] = []
         for column, lead in enumerate(study.record.leads):
-            found = study.estimate(view.recipe, stretch, near, column)
+            found = result.lead(column, near)
             above, below = correction(name, study.leads[near, column], found, view.span)
             lead = lead.replace("$", r"\$")  # or Matplotlib would take it for a formula
             rows.append((lead, above if view.raw else error_bar(found.std) | below))
         return rows
-    x, beats = study.leads[near, view.column], study.beats - near.start
-    found = study.estimate(view.recipe, stretch, near, view.column)
+    x, beats = study.leads[near, view.column], result.beats(view.column).at - near.start
+    found = result.lead(view.column, near)
     above, below = correction(name, x, found, view.span)
     panels = [above, below | {"detected beats": beats[(beats >= 0) & (beats < len(x))]}]
     if view.rival:
         label = "control: the defaults" if view.rival.method == name else view.rival.method
-        other = study.estimate(view.rival, stretch, near, view.column).baseline
+        other = study.correction(view.rival).lead(view.column, near).baseline
         above[f"{label}, baseline"] = other
         panels.append({f"{label}, corrected": x - other})
     unit = "unit unknown" if study.record.unit == "unknown" else study.record.unit
     return [(unit, panel) for panel in panels]
+
+
+def _doubtful(study: Study, column: int, near: slice) -> list[Line]:
+    """A bar along zero where the overview is shaded for this lead, if it is anywhere `near`."""
+    step = study.doubt.step
+    first = near.start // step
+    causes = study.doubt.causes[first : near.stop // step + 1, column]
+    stretches = gaps_of(np.isin(causes, [LARGE_STD, NO_BEATS]))
+    # Each stretch is two ends and a NaN, which parts it from the next.
+    t = np.column_stack([first + stretches, np.full(len(stretches), np.nan)]) * step / study.fs
+    return [Line("in doubt", t.ravel(), 0 * t.ravel(), IN_DOUBT)] if len(stretches) else []
 
 
 def _on_paper(strip: Strip) -> tuple[Strip, str]:
@@ -110,8 +125,12 @@ def picture_of(study: Study, view: View) -> tuple[Picture, str]:
     record, (left, right) = study.record, view.span
     near = slice(int(left * study.fs), int(right * study.fs) + 2)
     rows: list[Row] = []
-    for label, panel in _panels(study, view, near):
+    for number, (label, panel) in enumerate(_panels(study, view, near)):
         lines = lines_of(study.fs, panel, near.start / study.fs, *view.span)
+        if view.column is None and not view.raw:
+            lines = _doubtful(study, number, near) + lines
+        elif view.column is not None and number == 1:  # the corrected lead
+            lines = _doubtful(study, view.column, near) + lines
         if view.column is None and rows:  # the first lead's legend serves for all
             lines = [replace(line, label="_") for line in lines]
         rows.append(Row(lines, label, None))

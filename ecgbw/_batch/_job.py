@@ -9,20 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from ..baseline import METHODS, estimate_baseline, fit_baseline
-from ..baseline.ch07_beat_locked import Fit
+from .._correction import Correction, correct
+from .._correction._notes import measures_of, notes_on
+from ..baseline import METHODS
 from ..io import _write, load
-from ..qrs import detect_qrs
-from ..recording import Recording, summary
-from ..validation import check_parameters, collect_findings, look_up, parameters_of
+from ..recording import summary
+from ..validation import check_parameters, look_up
 from . import _provenance
-from ._findings import Measures, about_baseline, about_beats, about_leads, are_simultaneous
-from ._jobs import Job, Outcome
-
-UNVERIFIED = (
-    "Unverified: that file has no record of where it came from. It may be an earlier release's "
-    "output, or any file of that name. To be sure, clean into a new folder."
-)
+from ._jobs import Job
+from ._provenance import Record, checksum
+from ._report import UNVERIFIED, Outcome
 
 
 @dataclass(frozen=True)
@@ -57,58 +53,31 @@ class Options:
         return [job.target.with_suffix(".png")] * self.plot + _write.targets(job.target)
 
 
-def _corrected(
-    raw: Recording, options: Options
-) -> tuple[Recording, Fit | None, list[str], Measures]:
-    """The recording less its baseline, any fit that is to be drawn, and what was found."""
-    method, parameters = options.method, options.parameters
-    heart_rate = parameters.get("heart_rate", options.heart_rate)
-    takes = parameters_of(METHODS[method])
-    # The leads of one file are of one heart. But those that were recorded in turn share no beat.
-    known = {"joint": are_simultaneous(raw), "heart_rate": heart_rate}
-    parameters = {name: value for name, value in known.items() if name in takes} | {**parameters}
-    fit: Fit | None = None
-    with collect_findings() as findings:
-        if method == "beat_locked":
-            fit = fit_baseline(raw.signal, raw.fs, **parameters)
-            baseline, beats = fit.baseline, fit.beats
-        else:
-            beats = detect_qrs(raw.signal, raw.fs, heart_rate=heart_rate)
-            baseline = estimate_baseline(raw.signal, raw.fs, method, **parameters)
-    on_beats, measures = about_beats(raw, beats)
-    measures |= {"leads": " ".join(raw.leads), "duration_s": raw.duration, "unit": raw.unit}
-    measures |= about_baseline(raw, baseline, fit.std if fit else None)
-    notes = [f"Read as {summary(raw)}: {'; '.join(raw.notes)}.", on_beats, *about_leads(raw)]
-    notes += {type(finding): str(finding) for finding in findings}.values()  # one of a kind
-    if parameters.get("joint") and len(raw.leads) > 1:
-        notes.append(f"Its {len(raw.leads)} leads were corrected together, as those of one heart.")
-    if raw.unit != "mV" and any("mV" in p.range.unit for p in takes.values() if p.range):
-        notes.append(f"{method} expects millivolts, and the unit is unknown. Give unit= (--unit).")
-    if options.plot:
-        return replace(raw, signal=raw.signal - baseline), fit, notes, measures
-    # With nothing to draw, the baseline's memory can hold the result.
-    corrected = np.subtract(raw.signal, baseline, out=baseline)
-    return replace(raw, signal=corrected), None, notes, measures
-
-
-def _draw(raw: Recording, corrected: Recording, fit: Fit | None, method: str, path: Path) -> None:
+def _draw(correction: Correction, method: str, path: Path) -> None:
     from .._drawing._sheet import fits_a_sheet, sheet
     from .._drawing._style import borrowed_style
-    from .._drawing._traces import Estimate, before_and_after
+    from .._drawing._traces import before_and_after
 
-    found = Estimate.of(fit) if fit else Estimate(raw.signal - corrected.signal)
+    raw = correction.record
     with borrowed_style():
-        if fits_a_sheet(corrected):
+        if fits_a_sheet(raw):
+            stds = [correction.lead(column).std for column in range(len(raw.leads))]
+            known = [std for std in stds if std is not None]
             title = f"{Path(raw.source).name}, corrected by {method}"
-            picture = sheet(corrected, title, std=found.std)
+            picture = sheet(correction.corrected(), title, std=np.array(known).T if known else None)
         else:
-            picture = before_and_after(raw, found, method)
+            column = correction.groups[0].columns[0]
+            picture = before_and_after(raw, column, correction.lead(column), method)
         picture.savefig(path)  # Matplotlib reads some settings only now.
 
 
 def _done(job: Job, paths: list[Path], origin: _provenance.Origin) -> Outcome | None:
     """The outcome of a job whose output is there already."""
     if record := _provenance.proof(paths, origin):
+        if record.origin != origin:  # The source has moved, and may be changed in its new place.
+            for path in paths:
+                moved = replace(record, origin=origin, checksum=checksum(path), depth=job.depth)
+                _provenance.renew(path, moved)
         return Outcome(job.name, job.target, None, tuple(record.notes), True, record.measures)
     # Earlier releases kept no records, so their outputs can only be taken on trust.
     for path in _write.targets(job.target):
@@ -124,7 +93,7 @@ def _check_own(paths: list[Path], origin: _provenance.Origin, options: Options) 
             _provenance.check_own(path, origin)
 
 
-def correct(job: Job, options: Options) -> Outcome:
+def do(job: Job, options: Options) -> Outcome:
     """Do one job. It may be run twice, as after a crash, since it knows its own earlier work."""
     paths = options.outputs(job)
     # Taken before the source is read: one that is still growing must not count as done.
@@ -135,13 +104,19 @@ def correct(job: Job, options: Options) -> Outcome:
     raw = load(job.source, **options.reading)
     if not origin.checksums:  # it has only now been downloaded
         origin = _provenance.origin_of(job.source, options.deciding())
-    corrected, fit, notes, measures = _corrected(raw, options)
+    correction = correct(raw, options.method, options.parameters, options.heart_rate)
+    notes = [f"Read as {summary(raw)}: {'; '.join(raw.notes)}."]
+    notes += notes_on(correction, options.method)
+    measures = measures_of(correction)
     with _write.staged([*map(_provenance.beside, paths), *paths]) as scratch:
-        notes += _write.write(corrected, scratch / job.target.name)
         if options.plot:
-            _draw(raw, corrected, fit, options.method, scratch / paths[0].name)
+            _draw(correction, options.method, scratch / paths[0].name)
+        corrected = correction.corrected(in_place=True)
+        del correction  # The writer needs the memory that the baseline and its std take.
+        notes += _write.write(corrected, scratch / job.target.name)
         for path in paths:
-            _provenance.write(scratch / path.name, origin, notes, measures)
+            record = Record(origin, checksum(scratch / path.name), notes, measures, job.depth)
+            _provenance.write(scratch / path.name, record)
         # A long recording gives other programs time to put a file there.
         _write.check_free(paths, _write.identities(raw._files), overwrite=True)
         _check_own(paths, origin, options)
