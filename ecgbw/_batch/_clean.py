@@ -169,8 +169,8 @@ def clean(
         Also write a .png beside the output: the standard sheet for twelve leads in millivolts,
         and else the first ECG lead before and after. The default method's ± 2 std is a band.
     overwrite : bool
-        Replace outputs that exist. An input is never replaced. An output that was made from other
-        samples is kept, in a folder ``replaced`` beside it.
+        Replace outputs that exist. An input is never replaced. An output whose source has changed
+        or gone could not be made again, so it is moved to a folder ``replaced`` beside it.
     skip_done : bool
         Carry on with a batch: skip a source whose output was made from the same samples, with the
         same options and version. A hidden record beside each output shows that. An output with no

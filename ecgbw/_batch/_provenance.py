@@ -157,6 +157,13 @@ def set_aside(*paths: Path) -> Path:
     return folder / paths[-1].name
 
 
+def _can_be_made_again(origin: Origin) -> bool:
+    try:
+        return checksums_of(origin.source) == origin.checksums
+    except (OSError, ValueError):
+        return False
+
+
 def retire(target: Path, origin: Origin) -> list[str]:
     """Before an output is replaced: keep it if it cannot be made again, and say what differs."""
     old, picture = read(target), target.with_suffix(".png")
@@ -164,12 +171,14 @@ def retire(target: Path, origin: Origin) -> list[str]:
         return []
     drawn = read(picture)
     has_picture = drawn is not None and drawn.origin == old.origin and is_intact(picture)
-    if not _has_same_samples(old.origin, origin):
+    is_own = old.origin.source == origin.source or _has_same_samples(old.origin, origin)
+    cause = "what this source held before" if is_own else old.origin.source
+    if not _has_same_samples(old.origin, origin) and not _can_be_made_again(old.origin):
         kept = set_aside(*[picture] * has_picture, *_write.targets(target))
-        cause = "what this source held before"
-        cause = cause if old.origin.source == origin.source else old.origin.source
         return [f"It replaces the output of {cause}, which is now {kept}."]
     if has_picture:  # It would be wrong.
         picture.unlink()
         beside(picture).unlink()
+    if not is_own:
+        return [f"It replaces the output of {cause}."]
     return ["It replaces an earlier output, made with other options or by another version."]

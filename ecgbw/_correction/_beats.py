@@ -21,16 +21,16 @@ class Beats:
     seconds: float  # in all
 
     @classmethod
-    def of(cls, at: Indices, missing: Mask, samples: range, fs: float) -> Beats:
-        """For beats that were sought in these `samples`, of which some are `missing`."""
-        edges = np.concatenate([[samples.start], at, [samples.stop]])
+    def of(cls, at: Indices, missing: Mask, start: int, fs: float) -> Beats:
+        """For a stretch that begins at the sample `start`, from which `at` and `missing` count."""
+        edges = np.concatenate([[0], at, [len(missing)]])
         absent = np.diff(np.searchsorted(np.flatnonzero(missing), edges))
         seconds = (np.diff(edges) - absent) / fs
         is_pause = (seconds > LONG_PAUSE) | (len(at) == 0)
         intervals = np.diff(at, prepend=np.nan) / fs
         intervals[absent[:-1] > LONGEST_HARMLESS * fs] = np.nan
         pauses = np.column_stack([edges[:-1], edges[1:]])[is_pause]
-        return cls(at, intervals, pauses, seconds[is_pause].sum(), seconds.sum())
+        return cls(start + at, intervals, start + pauses, seconds[is_pause].sum(), seconds.sum())
 
     @classmethod
     def joined(cls, turns: list[Beats]) -> Beats:

@@ -73,16 +73,24 @@ class Correction:
         """Those of a column's heart; or of the recording's first, which is the likeliest ECG."""
         return Beats.joined([self._beats_in(group) for group in self.turns(column)])
 
+    def has_fitted_beats(self, group: Group) -> bool:
+        """Whether a group's beats are those that the method used, and not the detector's.
+
+        Beside the long gaps of leads that were recorded in turn, the method finds false ones.
+        """
+        is_whole = len(group.samples) == len(self.record.signal)
+        return is_whole and isinstance(self.estimates[group].beats, np.ndarray)
+
     def _beats_in(self, group: Group) -> Beats:
-        """The beats that the method used. If it had none for the whole group, the detector's."""
         if group not in self._beats:
-            x, fs, at = group.of(self.record), self.record.fs, self.estimates[group].beats
-            if not isinstance(at, np.ndarray):
+            start, fs = group.samples.start, self.record.fs
+            x, at = group.of(self.record)[start : group.samples.stop], self.estimates[group].beats
+            if not self.has_fitted_beats(group):
                 with collect_findings() as findings:
                     at = detect_qrs(x, fs, heart_rate=self.heart_rate)
                 self.findings += findings
             missing = np.all([~np.isfinite(lead) for lead in x.T], axis=0)
-            self._beats[group] = Beats.of(at, missing, group.samples, fs)
+            self._beats[group] = Beats.of(np.asarray(at), missing, start, fs)
         return self._beats[group]
 
     def corrected(self, in_place: bool = False) -> Recording:

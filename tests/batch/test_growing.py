@@ -32,7 +32,7 @@ def lengths(out, aside=False):
 def as_version_1(out):
     for path in out.rglob(".*.ecgbw"):
         record = json.loads(path.read_text())
-        del record["depth"]
+        record.pop("depth", None)
         path.unlink()
         path.write_text(json.dumps(record))
 

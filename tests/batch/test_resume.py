@@ -79,8 +79,7 @@ def test_an_output_that_is_replaced_keeps_no_picture_of_the_old_one(tmp_path, ou
     clean(patient(tmp_path / "one" / "a.csv", 2), out, plot=True)
     (outcome,) = clean(patient(tmp_path / "two" / "a.csv", 3), out, overwrite=True)
     assert re.search("replaces the output of .*one", outcome.notes[-1])
-    assert [path.name for path in out.glob("[!.]*.*")] == ["a_clean.csv"]
-    assert (out / "replaced" / "1" / "a_clean.png").is_file()
+    assert [path.name for path in out.glob("[!.]*")] == ["a_clean.csv"]
     assert list(asdict(outcome)) == ["source", "output", "error", "notes", "skipped"]
 
 

@@ -11,6 +11,7 @@ import ecgbw
 from ecgbw import Recording, metrics, show, simulate
 from ecgbw._correction import correct
 from ecgbw._correction._hearts import groups_of
+from ecgbw.recording import TWELVE_LEADS
 from ecgbw.show._examples import _twelve_leads
 from ecgbw.show._workbench import _view
 
@@ -109,7 +110,7 @@ def test_the_screen_the_download_the_code_and_clean_agree(tmp_path, case, method
     bench.saver.beats.click()
     beats = pd.read_csv(bench.saver.download.path)["sample"].to_numpy()
     assert outcome.notes[1].startswith(f"{len(beats)} beats")
-    assert metrics.match_beats(HEART.beats, beats, FS).missed <= 2
+    assert metrics.match_beats(HEART.beats, beats, FS).fn <= 2
 
     exec(bench.python, names := {})
     np.testing.assert_allclose(names["corrected"].reshape(cleaned.shape), cleaned, atol=1e-5)
@@ -137,6 +138,18 @@ def test_a_window_of_an_hours_recording_is_the_downloads(tmp_path, method):
     joint = {"joint": True} if method == "beat_locked" else {}
     whole = ecgbw.remove_baseline(ecgbw.load(path, lead="all").signal, FS, method, **joint)
     np.testing.assert_allclose(trace, whole[np.round(t * FS).astype(int), 0], atol=1e-12)
+
+
+@pytest.mark.parametrize("rate", [50, 65, 90])
+def test_twelve_leads_in_four_turns_give_the_hearts_rate(rate):
+    heart = simulate.ecg(10, 500, heart_rate=rate, variation=0).signal + 0.3 * WANDER[:5000]
+    leads = np.full((5000, 12), np.nan)
+    for column in range(12):
+        turn = slice(1250 * (column // 3), 1250 * (column // 3 + 1))
+        leads[turn, column] = (column - 5.5) * heart[turn]
+    found = correct(Recording(leads, 500, "mV", TWELVE_LEADS), "beat_locked", {})
+    assert found.beats().heart_rate == pytest.approx(rate, abs=1)
+    assert np.array_equal(np.isnan(found.corrected().signal), np.isnan(leads))
 
 
 def test_joint_overrules_the_beats_and_given_beats_reach_their_leads():

@@ -190,9 +190,7 @@ def test_the_beats_are_not_passed_off_as_the_files_labels(tmp_path):
 
 def test_the_rate_is_the_mean_when_every_other_beat_is_early():
     at = np.cumsum(np.resize([50, 150], 10))
-    assert Beats.of(at, np.zeros(1000, bool), range(1000), 100).heart_rate == pytest.approx(
-        60 * 9 / 9.5
-    )
+    assert Beats.of(at, np.zeros(1000, bool), 0, 100).heart_rate == pytest.approx(60 * 9 / 9.5)
 
 
 @pytest.mark.parametrize(

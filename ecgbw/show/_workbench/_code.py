@@ -4,6 +4,7 @@ import json
 from textwrap import indent
 from typing import Any
 
+from ..._correction._hearts import Group
 from ..._drawing._traces import is_close_up
 from ._study import Recipe, Study
 from ._view import View
@@ -28,7 +29,6 @@ def _correcting(study: Study, recipe: Recipe, column: int | None) -> list[str]:
     result = study.correction(recipe)
     groups, has_std = result.groups, result.lead(0).std is not None
     own = {k: v for k, v in result.parameters.items() if k != "joint" or len(study.taken) > 1}
-    is_joint = bool(result.parameters.get("joint"))
     rate = {"heart_rate": result.heart_rate} if result.heart_rate else {}
     x, into = ("x", "") if len(groups) == 1 else ("x[:, leads]", "[:, leads]")
 
@@ -38,17 +38,22 @@ def _correcting(study: Study, recipe: Recipe, column: int | None) -> list[str]:
     else:
         start = f"baseline{into} = ecgbw.estimate_baseline"
         steps = [_call(start, [x, "fs", _text(recipe.method)], own)]
-    found = "fit.beats" if is_joint else _call("ecgbw.detect_qrs", [x, "fs"], rate)
-    if len(groups) == 1:
-        return [*steps, f"beats = {found}"]
+    if len(groups) > 1:
+        names = ", ".join(["baseline", *["std"] * has_std])
+        lines = [f"{names} = {', '.join(['x.copy()'] * (1 + has_std))}", *["fits = []"] * has_std]
+        lines += ["# Only the columns within one of these lists are corrected together."]
+        lines += [f"for leads in {[list(group.columns) for group in groups]}:"]
+        steps = lines + [indent(step, "    ") for step in steps + ["fits.append(fit)"] * has_std]
 
-    names = ", ".join(["baseline", *["std"] * has_std])
-    lines = [f"{names} = {', '.join(['x.copy()'] * (1 + has_std))}", "beats_of = []"]
-    lines += ["# Only the columns within one of these lists share their beats."]
-    lines += [f"for leads in {[list(group.columns) for group in groups]}:"]
-    lines += [indent(step, "    ") for step in [*steps, f"beats_of.append({found})"]]
-    turns = ", ".join(f"*beats_of[{groups.index(group)}]" for group in result.turns(column))
-    return [*lines, f"beats = np.array([{turns}], dtype=int)"]
+    def beats_in(group: Group) -> str:
+        if result.has_fitted_beats(group):
+            return "fit.beats" if len(groups) == 1 else f"fits[{groups.index(group)}].beats"
+        start, stop = group.samples.start, group.samples.stop
+        own = "x" if len(groups) == 1 else f"x[{start}:{stop}, {list(group.columns)}]"
+        return f"{start} + " * (start > 0) + _call("ecgbw.detect_qrs", [own, "fs"], rate)
+
+    first, *later = map(beats_in, result.turns(column))
+    return [*steps, f"beats = {first}", *(f"beats = np.append(beats, {own})" for own in later)]
 
 
 def code_for(study: Study, view: View, name: str, uploaded: bool) -> str:
@@ -56,9 +61,10 @@ def code_for(study: Study, view: View, name: str, uploaded: bool) -> str:
     result, several = study.correction(view.recipe), len(study.record.leads) > 1
     needless = [None] if several else [None, "all"]
     settings = {key: value for key, value in study.settings.items() if value not in needless}
+    is_in_turn = len(result.turns(view.column)) > 1
     is_whole, has_std = len(result.groups) == 1, result.lead(0).std is not None
 
-    lines = [*["import numpy as np"] * (not is_whole), "import ecgbw", "from ecgbw import show", ""]
+    lines = [*["import numpy as np"] * is_in_turn, "import ecgbw", "from ecgbw import show", ""]
     lines += ["# Put the file beside the notebook, or give its whole path."] * uploaded
     lines += [_call("record = ecgbw.load", [_text(name)], settings)]
     lines += ["x, fs = record.signal, record.fs", *_correcting(study, view.recipe, view.column)]
