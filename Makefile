@@ -9,8 +9,9 @@ PYTEST := ECGBW_OFFLINE=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest
 
 .PHONY: lab site test test-smoke test-all test-offline test-slow test-oldest test-site lint notebooks bench
 
-lab: $(READER)  ## open the workbook in JupyterLab
-	$(BIN)/python -m jupyterlab --LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb \
+lab: $(READER)  ## open the workbook in JupyterLab, whose terminals then find ecgbw and pip
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python -m jupyterlab \
+		--LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb \
 		$$([ "$$(id -u)" = 0 ] && echo --allow-root) $(LAB_FLAGS)
 
 site: $(SITE) $(KATEX)  ## the book and the docs as static pages, in build/site
@@ -56,11 +57,11 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 $(READER): pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --editable .
+	$(BIN)/python -m pip install --editable ".[formats]"
 	touch $@
 
 $(SITE): pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --editable ".[site]"
+	$(BIN)/python -m pip install --editable ".[formats,site]"
 	touch $@ $(READER)
 
 $(DEV): pyproject.toml | $(BIN)/python

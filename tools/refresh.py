@@ -4,6 +4,7 @@ import base64
 import io
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import nbformat
 from nbclient import NotebookClient
@@ -16,10 +17,12 @@ NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
 STAND_IN = "not on this computer"
 
 
-def execute(notebook: NotebookNode, folder: Path) -> NotebookNode:
+def execute(notebook: NotebookNode) -> NotebookNode:
+    """Run it in an empty folder, since chapter 08 leaves its results where it runs."""
     options = {"record_timing": False, "store_widget_state": False, "coalesce_streams": True}
     quiet = ["--log-level=ERROR"]
-    NotebookClient(notebook, timeout=600, extra_arguments=quiet, **options).execute(cwd=str(folder))
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        NotebookClient(notebook, timeout=600, extra_arguments=quiet, **options).execute(cwd=folder)
     return notebook
 
 
@@ -39,7 +42,7 @@ def shrunk(png: str) -> str:
 
 
 def refresh(path: Path) -> None:
-    notebook = execute(nbformat.read(path, 4), path.parent)
+    notebook = execute(nbformat.read(path, 4))
     if has_stand_in(notebook):
         sys.exit(f"{path.name} lacks a real record, so it was not saved. Run ecgbw fetch.")
     for cell in notebook.cells:

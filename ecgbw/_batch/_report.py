@@ -16,7 +16,7 @@ from ._provenance import NO_ORIGIN, Record, checksum
 # A later column is added at the end, since a reader's program may count them.
 COLUMNS = ["source", "output", "status", "leads", "duration_s", "heart_rate_bpm", "no_beats_share"]
 COLUMNS += ["wander_rms", "usual_std", "largest_std", "unit", "notes"]
-COLUMNS += ["worst_relative_std", "worst_lead", "worst_time_s"]
+COLUMNS += ["worst_relative_std", "worst_lead", "worst_column", "worst_time_s"]
 _HEADER = r"\ufeff?source([,;])output.status.leads"  # A spreadsheet may save it with semicolons.
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 ENCODING = "utf-8-sig"  # without the mark at its start, Excel would garble what is not ASCII

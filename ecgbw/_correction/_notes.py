@@ -90,6 +90,6 @@ def measures_of(correction: Correction) -> Measures:
         relative = Doubt(correction).relative_std[:, columns]
         cell, place = np.unravel_index(relative.argmax(), relative.shape)
         found["worst_relative_std"] = relative[cell, place]
-        found["worst_lead"] = record.leads[columns[place]]
+        found["worst_lead"], found["worst_column"] = record.leads[columns[place]], columns[place]
         found["worst_time_s"] = float(cell * round(CELL * record.fs) / record.fs)
     return found

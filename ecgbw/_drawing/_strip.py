@@ -14,7 +14,8 @@ from ._style import WIDTH, Picture, blank, legend_above
 LEFT, RIGHT, TOP, GAP, BOTTOM = 0.75, 0.15, 0.3, 0.3, 0.45
 INNER = WIDTH - LEFT - RIGHT
 LABEL = 0.5625  # from a row to its unit
-STACKED_LEGEND = 0.85  # above narrow rows, whose legends have one entry to a line
+STACKED_LEGEND = 1.05  # above narrow rows, whose legends have one entry to a line
+TICK_ROOM = 0.8  # for a label of time in a narrow row, such as 12345.6
 
 SECONDS_TO_A_MILLIVOLT = 0.4  # on paper: 25 mm a second, and 10 mm a millivolt
 SQUARES = ((0.04, 0.1, "#FBE3E0"), (0.2, 0.5, "#F0B4AC"))  # seconds, millivolts and ink
@@ -91,6 +92,7 @@ def picture_of(strip: Strip, into: Picture | None = None) -> Picture:
         ax = picture.add_axes((left / WIDTH, bottom / total, strip.width / WIDTH, height / total))
         ax.set_ylabel(row.unit)
         ax.yaxis.set_major_locator(MaxNLocator(5 if height > 1 else 3, steps=[1, 2, 5, 10]))
+        ax.yaxis.set_offset_position("right")  # A factor such as 1e6 would lie on the legend.
         ax.yaxis.set_label_coords(-LABEL / strip.width, 0.5)
     for ax in picture.axes[-strip.columns :]:
         ax.set_xlabel("time (s)")
@@ -126,5 +128,7 @@ def update(picture: Picture, strip: Strip) -> None:
             ecg_paper(ax)
         if ax not in picture.axes[-strip.columns :]:
             ax.xaxis.set_major_locator(NullLocator())
-        elif strip.columns > 1:
-            ax.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 4, 10]))
+        elif strip.width < INNER:
+            count = max(int(strip.width / TICK_ROOM), 1)
+            ax.xaxis.set_major_locator(MaxNLocator(count, steps=[1, 2, 4, 10], min_n_ticks=1))
+            ax.ticklabel_format(axis="x", useOffset=False)

@@ -45,7 +45,7 @@ def test_every_solution_is_right_and_every_control_works(path):
             solved.append(cell)
         cells.append(cell)
     notebook.cells = [*cells, nbformat.v4.new_code_cell(DRIVER)]
-    execute(notebook, path.parent)
+    execute(notebook)
 
     assert len(exercises) >= 3
     assert [printed(cell) for cell in exercises] == ["Not solved yet.\n"] * len(exercises)

@@ -214,8 +214,10 @@ def test_the_words_are_those_that_a_person_would_write(tmp_path):
 
 
 @pytest.mark.parametrize("second", [5, 98.7, 543.2])
-def test_no_time_labels_overlap_on_one_beat(three_leads, second):
-    bench = show.workbench(three_leads)
+@pytest.mark.parametrize("gain", [1, 6])
+def test_no_time_labels_overlap_on_one_beat(tmp_path, second, gain):
+    ecgbw.save(ecgbw.Recording(gain * np.tile(X, 50), FS, "mV"), tmp_path / "a.edf")
+    bench = show.workbench(str(tmp_path / "a.edf"))
     bench.window.label, bench.position.value = "one beat", second
     for bench.paper.value in (False, True):
         picture = _view.picture_of(bench.study, bench.view)[0]

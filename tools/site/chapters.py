@@ -47,7 +47,7 @@ def run(path: Path) -> NotebookNode:
     figures.mkdir(parents=True)
     setup = SETUP.format(root=str(ROOT), folder=str(figures))
     notebook.cells.insert(0, nbformat.v4.new_code_cell(setup))
-    execute(notebook, path.parent)
+    execute(notebook)
     del notebook.cells[0]
     nbformat.write(notebook, kept)
     print(f"{path.name}: {len(list(figures.iterdir()))} pictures", flush=True)
