@@ -5,10 +5,14 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ._formats import _signatures, _wfdb_header
+from ._channel import first_bytes
+from ._formats import _bids, _signatures, _wfdb_header
 
 _ENDINGS = {*_signatures.ENDINGS, *_signatures.FOREIGN_ENDINGS, ".dat", ".rec", ".ecg"}
 _ABOUT = re.compile(r"(read_?me|licen[cs]e|sha256sums|md5sums|changelog)\b.*\.txt|notes\.txt", re.I)
+JSON_ENDINGS = (".json", ".jsonl", ".ndjson")
+JSON_START = 2**17  # bytes that are searched for numbers
+FEWEST_NUMBERS = 1000  # in JSON that holds samples. Settings and descriptions have far fewer
 NO_RECORDING = "not named like a recording"
 SKIPPED = "the output folder"
 LINKED = "a link to a folder (give it as an input of its own)"
@@ -56,6 +60,13 @@ def recordings_in(folder: Path, skipping: Path | None = None) -> Found:
 
 
 def _is_recording(path: Path) -> bool:
+    if _bids.is_no_recording(path):
+        return False
+    if path.suffix.lower() in JSON_ENDINGS and path.is_file():
+        # It will be refused, with a remedy, unless it only describes a recording of its own name.
+        start = first_bytes(path, JSON_START).replace(b"\0", b"")
+        has_samples = len(re.findall(rb"[:,\s]-?\d[\d.]*", start)) >= FEWEST_NUMBERS
+        return has_samples and not any(path.with_suffix(e).exists() for e in (".hea", *_ENDINGS))
     if path.suffix == ".hea" or path.suffix.lower() in _ENDINGS:
         return not _ABOUT.fullmatch(path.name)
     # Hospital systems give their DICOM files no ending, or one of digits.

@@ -14,7 +14,7 @@ from tempfile import SpooledTemporaryFile
 import numpy as np
 import pandas as pd
 
-from ...recording import Indices, Mask, Signal
+from ...recording import TWELVE_LEADS, Indices, Mask, Signal, standard_name
 from .._channel import MAX_SAMPLES, Reading, Unreadable, check_size
 from . import _block, _cells, _stamps
 from ._clock import Gaps
@@ -37,6 +37,7 @@ class Body:
         }
         self.rows = 0
         self.set_aside: re.Pattern[str] | None = None  # lines that are neither rows nor damage
+        self.headings: list[str] = []  # which may be repeated further down
         self.asides: list[tuple[int, str]] = []  # each such line, and the row that follows it
         self._line = first_line
         self._blocks: list[tuple[int, int, Indices]] = []  # first row, first line, lines not rows
@@ -98,6 +99,9 @@ class Body:
     def _check(self, frame: pd.DataFrame, values: dict[int, Signal], bad: dict[int, Mask]) -> None:
         for i, found in bad.items():
             if found.any():
+                names = {standard_name(str(cell).strip(" :\"'")) for cell in frame[i][found]}
+                if names.intersection(TWELVE_LEADS).difference(map(standard_name, self.headings)):
+                    raise Unreadable("its leads lie one below another. Give each its own column.")
                 at = int(found.argmax())
                 where = f"{self._row} {self._line + at}"
                 # The text may be a name, so it goes into the error, but never into the notes.

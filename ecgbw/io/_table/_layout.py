@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from .. import _names
 from .._channel import Unreadable
-from . import _cells
+from . import _cells, _lists
 
 NO_TABLE = "it holds no table of numbers. Export the samples as CSV, one per line."
 
@@ -143,6 +143,7 @@ def find(lines: list[str], decimal: str | None) -> Layout:
     """The layout of a table, from its first lines that are neither empty nor comments."""
     separator = _separator(lines, decimal)
     rows = [_cells.split(line, separator) for line in lines]
+    _lists.check_cells(rows)
     body = [cells for cells in rows if any(map(_is_value, cells))]
     body = body[len(body) // 2 :]
     if not body:

@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import _names
 from .._channel import Channel, Reading, Unreadable
-from . import _cells, _columns, _labchart, _layout, _preamble, _sideways
+from . import _cells, _columns, _labchart, _layout, _lists, _preamble, _sideways
 from ._body import Body
 from ._columns import Column
 
@@ -97,8 +97,11 @@ def read(file: TextIO, row: str, reading: Reading) -> list[Channel]:
     """The channels in a table. Messages call a line a `row`."""
     raw = _first_lines(file)
     head = [(n, text) for n, text in enumerate(raw, 1) if text.strip(_cells.EMPTY)]
-    if _sideways.is_sideways([text for _, text in head]):
-        return _sideways.read([text for _, text in head], file, reading)
+    lines = [text for _, text in head]
+    if _lists.is_json(lines) and not _sideways.is_bare(lines):
+        raise Unreadable(_lists.JSON)
+    if _sideways.is_sideways(lines):
+        return _sideways.read(lines, file, reading)
     unlabelled = _unlabelled(head)
     head = unlabelled or head
     plain = [line for line in head if not _cells.COMMENT.match(line[1])]
@@ -127,6 +130,7 @@ def read(file: TextIO, row: str, reading: Reading) -> list[Channel]:
         if kinds[i] == "text" and _names.is_ecg(heading):
             kinds[i] = "number"  # no column of labels, but a damaged one
     body = Body(replace(layout, kinds=kinds), first, row, reading)
+    body.headings = above.headings
     body.set_aside = _labchart.KEY if _labchart.is_labchart(preamble) else None
     body.read(_blocks("".join(raw[first - 1 :]), file, bool(unlabelled)))
 

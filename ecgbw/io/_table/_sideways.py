@@ -3,15 +3,19 @@
 import re
 from typing import TextIO
 
+import numpy as np
 import pandas as pd
 
 from .. import _names
 from .._channel import Channel, Reading, Unreadable
-from . import _cells, _columns, _preamble
+from . import _cells, _columns, _lists, _preamble
 from ._layout import Layout
 
 FEWEST_SAMPLES = 200  # on a line: a table with a sample to a row is seldom so wide
 MOST_LEADS = 16  # more long lines than these are pieces of a signal, or beats
+EDGE = 30  # cells at either end of a line, where text is another field and no damaged sample
+_AROUND = _cells.EMPTY + "[](){}\"'"  # what may stand before and after a list
+_LABEL = re.compile(r"^([A-Za-z][\w ]{0,40}?)(: |\t| ?[:=] ?\[)")  # as in ecg = [1, 2]
 
 
 def _separator(line: str) -> str:
@@ -27,13 +31,41 @@ def is_sideways(lines: list[str]) -> bool:
     return bool(lines) and _is_long(lines[-1]) and sum(map(_is_long, lines)) <= MOST_LEADS
 
 
+def is_bare(lines: list[str]) -> bool:
+    """Whether each line is one plain list of samples. That may be JSON too, but it is clear."""
+    is_nested = any(re.search(r"[\[\]{}:]", line.strip(_AROUND)) for line in lines)
+    return is_sideways(lines) and all(map(_is_long, lines)) and not is_nested
+
+
+def _heading_and_cells(line: str, separator: str) -> tuple[str, list[str]]:
+    """Split a line, which must hold one list and at most a heading."""
+    # A cell's own quotes mean nothing. Any that remain enclose a list.
+    text = re.sub(rf'"([^"{separator}]*)"', r"\1", line).strip(_AROUND)
+    text = _LABEL.sub(rf"\1{separator}", text)
+    cells = re.split(" +", text) if separator == " " else text.split(separator)
+    heading = ""
+    if _cells.kind(cells[0].strip(' "')) == "text":
+        heading = text.partition(separator)[0].strip(' "')
+        cells.pop(0)
+        cells[0] = cells[0].lstrip(_AROUND)
+    has_inner_list = re.search(r"""[\[\]{}"]""", "".join(cells))
+    # Other fields may hang on to the first or the last sample, by a separator of their own.
+    ends = [cells[0], cells[-1], heading if re.search(r"[,;|\t].*\d$", heading) else ""]
+    rare = [mark for mark in ",;|\t" if text.count(mark) < len(cells) / 20]
+    if has_inner_list or any(mark in cell.strip() for cell in ends for mark in rare):
+        raise Unreadable(_lists.IN_A_CELL)
+    return heading, cells
+
+
 def _column(line: str, reading: Reading) -> _columns.Column:
     separator = _separator(line)
-    text = line.strip(_cells.EMPTY + "[]")
-    cells = text.split(None if separator == " " else separator)
-    heading = cells.pop(0).strip(' "') if _cells.kind(cells[0].strip(' "')) == "text" else ""
-    decimal = reading.decimal or ("," if separator != "," and "," in text else ".")
+    heading, cells = _heading_and_cells(line, separator)
+    has_commas = separator != "," and any("," in cell for cell in cells)
+    decimal = reading.decimal or ("," if has_commas else ".")
     values, bad = _cells.numbers(pd.Series(cells, dtype=object), decimal)
+    names_a_lead = any(_names.is_ecg(cells[at]) for at in np.flatnonzero(bad))
+    if bad[:EDGE].any() or bad[-EDGE:].any() or names_a_lead:
+        raise Unreadable(_lists.IN_A_CELL)
     if bad.any():
         problem = f"value {bad.argmax() + 1} of a line is text, among the numbers"
         reading.damaged(problem, "read text as missing samples")
@@ -48,12 +80,12 @@ def read(lines: list[str], rest: TextIO, reading: Reading) -> list[Channel]:
     first = next(i for i, line in enumerate(lines) if _is_long(line))
     if not all(map(_is_long, lines[first:])):
         raise Unreadable("its lines differ in length. Export one sample to a row.")
+    columns = [_column(line, reading) for line in lines[first:]]
     only_commas = _separator(lines[-1]) == "," and "." not in lines[-1]
     if only_commas and re.search(r",0\d", lines[-1]) and reading.decimal != ".":
         raise Unreadable(
             "its commas may be decimal marks.", "If not, choose a point with {decimal}."
         )
-    columns = [_column(line, reading) for line in lines[first:]]
     if len({len(column.values()) for column in columns}) > 1:
         raise Unreadable("its lines differ in length. Export one sample to a row.")
     above = _preamble.read(

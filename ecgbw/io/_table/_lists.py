@@ -1,0 +1,42 @@
+"""Refuse text whose samples lie in lists: JSON, and tables with a recording in one cell.
+
+Read as a table, such text would give leads laid end to end, or dates among the samples. No
+argument mends that, so these errors offer none.
+"""
+
+import re
+
+from .._channel import Unreadable
+
+JSON = (
+    "it is JSON, which has no one layout for an ECG. Convert it in Python, with your file's own "
+    "keys and rate: x = json.loads(pathlib.Path(IN).read_bytes())['samples']; "
+    "numpy.savez(OUT, ecg=numpy.array(x, float), fs=500). "
+    "If each line is a record, take x = pandas.read_json(IN, lines=True)['samples'].tolist()"
+)
+IN_A_CELL = (
+    "its samples lie in a list, with other fields beside them, as when a table has a whole "
+    "recording in one cell. Copy one such list, and nothing else, into a text file of its own."
+)
+FEWEST_IN_A_LIST = 8  # numbers: a date with its time has up to seven
+_LIST = re.compile(rf"(?:(?<![\w.])-?\d[\d.eE+-]*+[\s,;|'\"]++){{{FEWEST_IN_A_LIST - 1},}}-?\d")
+
+
+def is_json(lines: list[str]) -> bool:
+    """Whether the first lines of a file are JSON, or Python's way of printing the same."""
+    text = "".join(lines).strip()
+    if not re.match(r"""\{\s*(["']|\w+\s*:)|\[\s*([\[{"']|(-?[\d.eE+-]+|null|NaN)\s*,)""", text):
+        return False
+    # A table may have a header in JSON. Then every bracket is closed, and plain rows follow.
+    is_open = sum(map(text.count, "[{")) > sum(map(text.count, "]}"))
+    return is_open or text.rstrip(",").endswith(("]", "}"))
+
+
+def check_cells(rows: list[list[str]]) -> None:
+    """Refuse a table that has more numbers in lists than it has rows."""
+    rows = rows[len(rows) // 10 :]  # a preamble may list a filter's weights, say
+    in_brackets = re.findall(r"[\[({][^\])}\n]*", "\n".join(map(",".join, rows)))
+    texts = [cell for cells in rows for cell in cells if len(cell) > FEWEST_IN_A_LIST] + in_brackets
+    lists = _LIST.findall("\0".join(texts))
+    if len(re.findall(r"[\d.]+", " ".join(lists))) > len(rows):
+        raise Unreadable(IN_A_CELL)
