@@ -71,9 +71,10 @@ def choose(channels: list[Channel], lead: str | int | None, reading: Reading) ->
         found = _ecg(channels, is_all(lead), reading)
         if not found:
             raise Unreadable("none of its signals is named like an ECG.", remedy, listing=listing)
-        if len(set(map(_kind, found))) > 1:
-            cause = "its leads differ in rate, or only some have a unit."
-            raise Unreadable(cause, remedy, listing=listing)
+        causes = ("differ in rate", "differ in length", "do not all have a unit")
+        for cause, values in zip(causes, zip(*map(_kind, found))):
+            if len(set(values)) > 1:
+                raise Unreadable(f"its leads {cause}.", remedy, listing=listing)
         return found
     if isinstance(lead, str):
         for spell in (str.lower, standard_name):  # "II" is also "ECG II", unless there is a "II"

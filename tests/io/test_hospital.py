@@ -2,10 +2,12 @@
 
 import base64
 import binascii
+import re
 import struct
 import zipfile
 import zlib
 
+import ecgdatakit
 import numpy as np
 import pytest
 
@@ -78,7 +80,7 @@ def huffman(values):
     return np.packbits(np.array(list(bits), int)).tobytes()
 
 
-def scp(compressed=True, firsts=(1,) * 8):
+def scp(compressed=True, firsts=(1,) * 8, patient=b"\0\4\0Zyx\0\xff\0\0"):
     def checked(content):
         return struct.pack("<H", binascii.crc_hqx(content, 0xFFFF)) + content
 
@@ -91,7 +93,7 @@ def scp(compressed=True, firsts=(1,) * 8):
     leads = [pack(x) for x in COUNTS.values()]
     ranges = (struct.pack("<IIB", n, n + len(HEART) - 1, i + 1) for i, n in enumerate(firsts))
     bodies = {
-        1: b"\0\4\0Zyx\0\xff\0\0",  # the patient's name
+        1: patient,
         2: struct.pack("<H", 19999) * compressed,
         3: bytes([8, 8 << 3 | 4]) + b"".join(ranges),
         6: struct.pack("<HHBB8H", 1000 * STEP, 10**6 // FS, compressed, 0, *map(len, leads))
@@ -159,3 +161,96 @@ def test_a_cut_off_export_is_refused_without_its_name_in_an_archive(tmp_path, co
     with pytest.raises(ValueError, match="cut off") as error:
         ecgbw.load(tmp_path / "a.zip")
     assert "Zyx" not in str(error.value)
+
+
+def with_field(content, leads, tag, value):
+    for lead in leads:
+        name = f"<LeadID>{lead}</LeadID>".encode()
+        content = content.replace(name, name + f"<{tag}>{value}</{tag}>".encode())
+    return content
+
+
+def test_muse_leads_begin_at_their_first_sample(tmp_path):
+    n = len(HEART)
+    record = load(tmp_path, with_field(muse(), ["V4", "V5", "V6"], "LeadOffsetFirstSample", n))
+    np.testing.assert_allclose(
+        record.signal, load(tmp_path, scp(firsts=(1,) * 5 + (n + 1,) * 3)).signal, atol=1e-9
+    )
+    assert "in turn" in str(record.notes) and "not applied" not in str(record.notes)
+
+
+def test_no_argument_stacks_leads_that_begin_at_different_times(tmp_path):
+    content = muse().replace(b"0</LeadTimeOffset><LeadID>V6", b"9</LeadTimeOffset><LeadID>V6")
+    x = load(tmp_path, content, strict=False).signal
+    assert (np.isnan(x[:, 0]) != np.isnan(x[:, -1])).all()
+
+
+def test_a_lead_that_was_off_gets_a_note(tmp_path):
+    content = with_field(with_field(muse(), ["V2"], "LeadOff", "TRUE"), ["V3"], "LeadOff", "FALSE")
+    assert "the recorder marked V2 as disconnected" in load(tmp_path, content).notes
+
+
+AGE = b"<PatientAge>NaN</PatientAge><AgeUnits>YEARS</AgeUnits><PatientLastName>"
+EMPTY_BEAT = (
+    b'<derivation><derivedSeries><code code="REPRESENTATIVE_BEAT"/><component><sequenceSet>'
+    b'<component><sequence><code code="MDC_ECG_LEAD_I"/><value><digits/></value></sequence>'
+    b"</component></sequenceSet></component></derivedSeries></derivation></series>"
+)
+FAULTY = {
+    "an age of NaN": muse().replace(b"<PatientLastName>", AGE),
+    "a bare ampersand": muse().replace(b"Zyx", b"Zyx & <Wvu"),
+    "in UTF-16": muse().replace(b"Zyx", b"Zyx &").decode("latin-1").encode("utf-16"),
+    "an empty median beat": re.sub(rb"(?<=<WaveFormData>)[^<]*", b"", muse(), count=8),
+    "an ampersand in aECG": aecg()
+    .replace(b"Zyx", b"Zyx &")
+    .replace(b"<value", b'<value xsi:type="a"'),
+    "an empty beat in aECG": aecg().replace(b"</series>", EMPTY_BEAT),
+    "a name too long for its section": scp(patient=b"\0\x40\0Zyx\0\xff\0\0"),
+    "samples numbered from 0": scp(firsts=(0,) * 8),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTY)
+def test_a_fault_outside_the_rhythm_stops_no_read(tmp_path, fault):
+    record = load(tmp_path, FAULTY[fault])
+    np.testing.assert_allclose(record.signal, twelve_leads(), atol=1e-9)
+    assert record.fs == FS and "passed over" in str(record.notes) and "Zyx" not in str(record.notes)
+
+
+def test_such_a_fault_hides_no_damage_to_the_rhythm(tmp_path):
+    content = bytearray(scp(False, firsts=(0,) * 8))
+    content[-100] ^= 64
+    with pytest.raises(ValueError, match="checksum"):
+        load(tmp_path, content)
+
+
+def ishne():
+    header = bytearray(b"ISHNE1.0".ljust(522, b"\0"))
+    struct.pack_into("<4i", header, 10, 0, len(HEART), 522, 522)
+    struct.pack_into("<3h", header, 156, 2, 5, 6)  # two leads, with the codes of I and II
+    struct.pack_into("<2h", header, 206, 1000 * STEP, 1000 * STEP)
+    struct.pack_into("<h", header, 272, FS)
+    struct.pack_into("<H", header, 8, binascii.crc_hqx(header[10:], 0xFFFF))
+    return bytes(header) + np.column_stack([COUNTS["I"], COUNTS["II"]]).tobytes()
+
+
+def philips():
+    counts = np.round(twelve_leads().T * 1000 / STEP).astype("<i2")
+    return (
+        '<?xml version="1.0"?><restingecgdata><documentinfo><documenttype>PhilipsECG</documenttype>'
+        "<documentversion>1.04</documentversion></documentinfo><waveforms><parsedwaveforms "
+        f'dataencoding="Base64" numberofleads="12" leadlabels="{" ".join(TWELVE_LEADS)}" '
+        f'durationperchannel="4000" samplespersecond="{FS}" resolution="{STEP}" bitspersample="16">'
+        f"{base64.b64encode(counts.tobytes()).decode()}</parsedwaveforms></waveforms></restingecgdata>"
+    ).encode()
+
+
+@pytest.mark.parametrize(("make", "name"), [(ishne, "ISHNE"), (philips, "Philips")])
+def test_the_remedy_for_a_format_that_we_do_not_read_works(tmp_path, make, name):
+    with pytest.raises(ValueError, match=name) as error:
+        load(tmp_path, make(), strict=False, fs=FS)
+    paths = {"IN": tmp_path / "export", "OUT": tmp_path / "a.npz"}
+    exec(str(error.value).split("ecgdatakit: ")[1], {"ecgdatakit": ecgdatakit, "numpy": np} | paths)
+    record = ecgbw.load(paths["OUT"], lead="all")
+    assert (record.leads[:2], record.fs, record.unit) == (("I", "II"), FS, "mV")
+    np.testing.assert_allclose(record.signal[:, :2], twelve_leads()[:, :2], atol=1e-9)

@@ -18,6 +18,7 @@ from pydicom.sr.codedict import codes
 import ecgbw
 from ecgbw import simulate
 from ecgbw._drawing._sheet import fits_a_sheet
+from ecgbw.io._folders import NO_RECORDING, recordings_in
 from ecgbw.recording import TWELVE_LEADS
 
 FS = 250
@@ -200,6 +201,24 @@ def test_bids_is_read_by_its_own_or_an_inherited_json(tmp_path, name):
         ecgbw.load(path)
 
 
+def test_only_the_physiology_of_a_bids_folder_counts(tmp_path):
+    path = bids(tmp_path, "task-rest_physio.json", Columns=["cardiac", "ecg"])
+    endings = ["stim.tsv.gz", "events.tsv", "bold.nii.gz", "channels.tsv", "physioevents.tsv.gz"]
+    endings += ["recording-eye1_physio.tsv.gz", "recording-left_physio.tsv.gz", "beh.tsv"]
+    others = [path.with_name(f"sub-01_task-rest_{ending}") for ending in endings]
+    others += [tmp_path / "participants.tsv", tmp_path / "phenotype" / "mood.tsv"]
+    for other in others:
+        other.parent.mkdir(exist_ok=True)
+        other.write_bytes(path.read_bytes())
+    eyes = {"PhysioType": "eyetrack", "Columns": ["x_coordinate", "pupil_size"]}
+    path.with_name("sub-01_task-rest_recording-left_physio.json").write_text(json.dumps(eyes))
+    path.with_name("sub-01_task-rest_bold.json").write_text(json.dumps({"SliceTiming": [1] * 2000}))
+    found = recordings_in(tmp_path)
+    assert found.recordings == [path] and set(found.passed_over.values()) == {NO_RECORDING}
+    with pytest.raises(ValueError, match="named like an ECG"):
+        ecgbw.load(path.with_name("sub-01_task-rest_recording-left_physio.tsv.gz"))
+
+
 @pytest.mark.parametrize("ending", [".csv", ".xlsx"])
 @pytest.mark.parametrize(
     ("headings", "row"),
@@ -300,21 +319,80 @@ def test_dicom_leads_are_known_by_their_codes(tmp_path, dicom):
     np.testing.assert_allclose(by_meaning.signal, right[:, 3])
 
 
-def test_dicom_groups_recorded_in_turn_keep_their_times(tmp_path, dicom):
+QUARTERS = [(slice(2500 * i, 2500 * i + 2500), slice(3 * i, 3 * i + 3)) for i in range(4)]
+STRIP = (slice(0, 10_000), slice(1, 2))  # a rhythm strip of II
+
+
+def save_in_groups(path, dicom, groups, offset):
+    """Returns the right reading. `offset` gives the time of a group from its first sample."""
     dataset, whole = dicom
     group = dataset.WaveformSequence.pop()
+    del group.MultiplexGroupTimeOffset
     counts = np.frombuffer(group.WaveformData, "<i2").reshape(-1, 12)
     right = np.full_like(whole, np.nan)
-    quarters = [(slice(2500 * i, 2500 * i + 2500), slice(3 * i, 3 * i + 3)) for i in range(4)]
-    for rows, leads in [*quarters, (slice(0, 10_000), slice(1, 2))]:  # and a rhythm strip of II
+    for rows, leads in groups:
         part = copy.deepcopy(group)
         part.ChannelDefinitionSequence = part.ChannelDefinitionSequence[leads]
         part.NumberOfWaveformSamples, part.NumberOfWaveformChannels = counts[rows, leads].shape
         part.WaveformData = counts[rows, leads].tobytes()
-        part.MultiplexGroupTimeOffset = 700 + rows.start  # milliseconds, at 1000 Hz
+        if offset:
+            part.MultiplexGroupTimeOffset = offset(rows.start)  # milliseconds, at 1000 Hz
         dataset.WaveformSequence.append(part)
         right[rows, leads] = whole[rows, leads]
+    dataset.save_as(path)
+    return right
+
+
+@pytest.mark.parametrize(
+    "groups", [QUARTERS, [*QUARTERS, STRIP], [(slice(0, 10_000), slice(6, 8)), *QUARTERS]]
+)
+def test_dicom_groups_with_no_times_are_laid_in_turn(tmp_path, dicom, groups):
+    right = save_in_groups(tmp_path / "a.dcm", dicom, groups, None)
+    record = ecgbw.load(tmp_path / "a.dcm", lead="all")
+    np.testing.assert_allclose(record.signal, right)
+    assert record.leads == TWELVE_LEADS and "does not say when" in str(record.notes)
+
+
+def test_a_strip_that_repeats_no_lead_is_not_stacked_on_the_others(tmp_path, dicom):
+    save_in_groups(tmp_path / "a.dcm", dicom, [STRIP, *QUARTERS[1:]], None)
+    x = ecgbw.load(tmp_path / "a.dcm", lead="all").signal
+    assert np.isfinite(x).sum(axis=1).tolist() == [3] * 7500 + [1] * 10_000
+
+
+def test_leads_that_differ_only_in_length_are_said_to(tmp_path, dicom):
+    save_in_groups(tmp_path / "a.dcm", dicom, [QUARTERS[1], STRIP], lambda first: 0)
+    with pytest.raises(ValueError, match="differ in length"):
+        ecgbw.load(tmp_path / "a.dcm", lead="all")
+
+
+@pytest.mark.parametrize(("padding", "length"), [(0, 600), (-4, 600), (-32768, 1), (32767, 600)])
+def test_dicom_padding_is_told_from_samples_of_the_same_value(tmp_path, dicom, padding, length):
+    dataset, right = dicom
+    group = dataset.WaveformSequence[0]
+    counts = np.frombuffer(group.WaveformData, "<i2").reshape(-1, 12).copy()
+    counts[3000:3010, 0], right[3000:3010, 0] = -4, -0.005
+    counts[-length:, 0], right[-length:, 0] = padding, np.nan
+    group.WaveformData = counts.tobytes()
+    group.add_new("WaveformPaddingValue", "OW", struct.pack("<h", padding))
     dataset.save_as(tmp_path / "a.dcm")
+    np.testing.assert_allclose(ecgbw.load(tmp_path / "a.dcm", lead="all").signal, right)
+
+
+def test_a_dicom_lead_that_was_off_gets_a_note(tmp_path, dicom):
+    dataset, _ = dicom
+    statuses = ["OK", "DISCONNECTED", ["QUESTIONABLE", "ZYX"]]
+    for channel, status in zip(dataset.WaveformSequence[0].ChannelDefinitionSequence, statuses):
+        channel.ChannelStatus = status
+    dataset.save_as(tmp_path / "a.dcm")
+    marks = [note for note in ecgbw.load(tmp_path / "a.dcm").notes if "marked" in note]
+    assert marks == [
+        "the recorder marked II as disconnected",
+        "the recorder marked III as questionable",
+    ]
+
+
+def test_dicom_groups_recorded_in_turn_keep_their_times(tmp_path, dicom):
+    right = save_in_groups(tmp_path / "a.dcm", dicom, [*QUARTERS, STRIP], lambda first: 700 + first)
     np.testing.assert_allclose(ecgbw.load(tmp_path / "a.dcm", lead="all").signal, right)
     (outcome,) = ecgbw.clean(tmp_path / "a.dcm", tmp_path / "b.csv")
     each_alone = ecgbw.remove_baseline(right, 1000)

@@ -7,13 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from ...recording import TWELVE_LEADS
+from ...recording import TWELVE_LEADS, Mask
+from ...validation import gaps_of
+from .. import _names
 from .._channel import Channel, Reading, Unreadable, held, optional_library, private, silenced
-from ._pieces import on_one_clock
+from ._pieces import IN_TURN, on_one_clock, one_after_another
 
 # The twelve leads' numbers in DICOM's table CID 3001, which has them from SCP-ECG.
 _NUMBERED = dict(zip(map(str, (1, 2, 61, 62, 63, 64, 3, 4, 5, 6, 7, 8)), TWELVE_LEADS))
 _BEFORE_NUMBER = {"MDC": "2:", "SCPECG": "5.6.3-9-"}  # in each coding scheme
+# The values of ChannelStatus, but for "OK".
+_FAULTS = ("DISCONNECTED", "INVALID", "QUESTIONABLE", "TEST DATA", "UNCALIBRATED", "UNZEROED")
+SHORTEST_PADDING = 0.5  # seconds: no real ECG stays on one count for so long
+MARGIN = 0.01  # of a lead's span: a count so near to its range could be a sample
 
 
 def _named(channel: Channel, definition: Any) -> Channel:
@@ -28,6 +34,22 @@ def _named(channel: Channel, definition: Any) -> Channel:
     return replace(channel, name=coded or meaning or channel.name, alias=meaning)
 
 
+def _padded(counts: np.ndarray, padding: np.ndarray, fs: float) -> Mask:
+    """Where a lead is only padding. Some carts pad with a value that true samples have, like 0."""
+    padded = np.isin(counts, padding)
+    others = counts[~padded].astype(float)
+    if padded.any() and len(others):
+        margin = MARGIN * np.ptp(others)
+        if others.min() - margin <= padding[0] <= others.max() + margin:
+            for first, stop in gaps_of(padded):
+                padded[first:stop] = stop - first >= SHORTEST_PADDING * fs
+    return padded
+
+
+def _may_be_lead(channel: Channel) -> bool:
+    return not (_names.is_other(channel.real_name) or _names.is_foreign_unit(channel.unit))
+
+
 def _group(dataset: Any, index: int, reading: Reading) -> list[Channel]:
     from pydicom.waveforms import multiplex_array
 
@@ -38,19 +60,22 @@ def _group(dataset: Any, index: int, reading: Reading) -> list[Channel]:
         if counts.itemsize > 2:
             raise Unreadable("it is big-endian, with over 16 bits. Export it as little-endian.")
         counts, padding = counts.byteswap(), padding.byteswap()
-    channels = []
+    channels, fs = [], float(group.SamplingFrequency)
     for i, (definition, own) in enumerate(zip(group.ChannelDefinitionSequence, counts.T)):
         step = definition.get("ChannelSensitivity")
         units = definition.get("ChannelSensitivityUnitsSequence") or [{}]
-        x = np.where(np.isin(own, padding), np.nan, own)
+        x = np.where(_padded(own, padding, fs), np.nan, own)
         if step:
             x *= float(step) * float(definition.get("ChannelSensitivityCorrectionFactor") or 1)
             x += float(definition.get("ChannelBaseline") or 0)
         unit = str(units[0].get("CodeValue", "")) if step else ""
-        channel = _named(held(f"signal {i}", unit, float(group.SamplingFrequency), x), definition)
+        channel = _named(held(f"signal {i}", unit, fs, x), definition)
         if not step:
             remark = "has a sensitivity of 0 or none, so it stays in counts"
             reading.notes.append(f"{channel.name} {remark}")
+        for fault in _FAULTS:
+            if fault in (definition.get("ChannelStatus") or ""):
+                reading.notes.append(f"the recorder marked {channel.name} as {fault.lower()}")
         channels.append(channel)
     return channels
 
@@ -71,9 +96,15 @@ def read(path: Path, reading: Reading) -> list[Channel]:
         reading.notes.append("DICOM waveform")
         if len(chosen) < len(groups):
             reading.notes.append(f"derived waveforms left out: {len(groups) - len(chosen)}")
-        starts = [float(groups[i].get("MultiplexGroupTimeOffset") or 0) / 1000 for i in chosen]
-        parts = [(t - min(starts), _group(dataset, i, reading)) for t, i in zip(starts, chosen)]
+        offsets = [groups[i].get("MultiplexGroupTimeOffset") for i in chosen]  # milliseconds
+        read_groups = [_group(dataset, i, reading) for i in chosen]
+    with_leads = [group for group in read_groups if any(map(_may_be_lead, group))]
+    untimed = [g for g, offset in zip(read_groups, offsets) if offset is None and g in with_leads]
+    if len(untimed) > 1:
+        others = [channel for group in read_groups if group not in with_leads for channel in group]
+        return one_after_another(with_leads, reading) + others
+    starts = [float(offset or 0) / 1000 for offset in offsets]
     if len(set(starts)) == 1:
-        return [channel for _, channels in parts for channel in channels]
-    reading.notes.append("its leads were recorded in turn, so each is NaN outside its own time")
-    return on_one_clock(parts)
+        return [channel for group in read_groups for channel in group]
+    reading.notes.append(IN_TURN)
+    return on_one_clock((start - min(starts), group) for start, group in zip(starts, read_groups))

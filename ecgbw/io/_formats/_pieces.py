@@ -8,9 +8,15 @@ import numpy as np
 
 from ...recording import Signal
 from .. import _names
-from .._channel import Channel, Unreadable
+from .._channel import Channel, Reading, Unreadable
 
 Part = tuple[float, list[Channel]]  # the second at which some channels begin together
+IN_TURN = "its leads were recorded in turn, so each is NaN outside its own time"
+STRIP = 1.5  # times the length of the shortest group: a longer one may be a rhythm strip
+
+
+def _seconds(channels: list[Channel]) -> float:
+    return max(channel.length / (channel.fs or 1) for channel in channels)
 
 
 def _joined(pieces: list[tuple[float, Channel]], seconds: float) -> Channel:
@@ -51,5 +57,34 @@ def on_one_clock(parts: Iterable[Part], seconds: float = 0) -> list[Channel]:
         for channel in channels:
             seen[channel.name] += 1
             pieces.setdefault((channel.name, seen[channel.name]), []).append((begins, channel))
-            seconds = max(seconds, begins + channel.length / (channel.fs or 1))
+            seconds = max(seconds, begins + _seconds([channel]))
     return [_joined(own, seconds) for own in pieces.values() if any(c.length for _, c in own)]
+
+
+def _repeats(strip: Channel, piece: Channel, begins: float) -> bool:
+    """Whether a rhythm strip has the very samples of a piece, from the second `begins` on."""
+    first = round(begins * (piece.fs or 1))
+    there = strip.read(first, first + piece.length)
+    return strip.name == piece.name and np.array_equal(there, piece.read(0, piece.length), True)
+
+
+def one_after_another(groups: list[list[Channel]], reading: Reading) -> list[Channel]:
+    """Groups of leads whose times are not known, each beginning where the one before it ends.
+
+    That is safe even if they were simultaneous, since no lead is then corrected by another's beats.
+    A rhythm strip that repeats a lead's samples has shown its time, and takes that lead's place.
+    """
+    shortest = min(map(_seconds, groups))
+    placed: list[tuple[float, Channel]] = []
+    end = 0.0
+    for group in sorted(groups, key=lambda group: _seconds(group) > STRIP * shortest):
+        strips = {piece: c for at, piece in placed for c in group if _repeats(c, piece, at)}
+        begins = 0.0 if strips else end
+        placed = [(0.0, strips[c]) if c in strips else (at, c) for at, c in placed]
+        placed += [(begins, c) for c in group if c not in strips.values()]
+        end = max(end, begins + _seconds(group))
+    reading.notes.append(
+        "it does not say when each group of leads was recorded, so they were laid one after "
+        "another, and each is NaN outside its own time"
+    )
+    return [_joined([piece], end) for piece in placed]
