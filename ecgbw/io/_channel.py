@@ -1,5 +1,7 @@
 """What every reader is asked, and what it hands back: the channels of a source, not yet read."""
 
+import shlex
+import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping
@@ -27,6 +29,13 @@ WORDING = {
     "together": "in the same folder",
 }
 GIVE_FS = "Give the rate in hertz with {fs}."
+# The extra "formats" of pyproject.toml. A hint cannot install it by name: ecgbw is not on PyPI.
+_OPTIONAL = {
+    "bioread": "bioread>=3.0.1",
+    "ecgdatakit": "ecgdatakit>=2.0.3,<3",
+    "h5py": "h5py>=3.11",
+    "pydicom": "pydicom>=3.0",
+}
 _SILENCE = threading.RLock()
 
 
@@ -142,13 +151,24 @@ def is_mostly_gaps(length: int, stored: int) -> bool:
     return length - stored > max(3 * stored, FREE_FILLER)
 
 
+def _pip() -> str:
+    """How to run the pip of this very Python. A bare `pip` may belong to another."""
+    if "ipykernel.kernelapp" in sys.modules:
+        return "%pip"
+    if sys.platform != "win32":
+        return f"{shlex.quote(sys.executable)} -m pip"
+    if " " not in sys.executable:
+        return f"{sys.executable} -m pip"
+    return f'(in PowerShell, with & first) "{sys.executable}" -m pip'
+
+
 def optional_library(name: str, what: str) -> Any:
     try:
         return import_module(name)
     except ImportError:
         raise Unreadable(
-            f"it is {what}, which needs {name}. Install the extra ecgbw[formats], as in: "
-            'pip install "path/to/ecgbw[formats]"'
+            f"it is {what}, which needs {name}, a part of the extra ecgbw[formats]. "
+            f'Install it: {_pip()} install "{_OPTIONAL[name]}"'
         ) from None
 
 

@@ -88,6 +88,11 @@ def retrieve(
             shutil.copyfile(at_hand / file, part)
         else:
             _http.fetch(f"{url_of(home)}/{file}", part, lambda copy: matches(copy, digest))
-        return part.replace(path)
+        try:
+            part.replace(path)
+        except PermissionError:  # Windows replaces no file that the other process is reading
+            if not (path.is_file() and matches(path, digest)):
+                raise
+        return path
     finally:
         part.unlink(missing_ok=True)

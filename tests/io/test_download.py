@@ -130,10 +130,20 @@ def test_offline_asks_nothing(mirror, monkeypatch):
     assert not mirror.asked
 
 
+@pytest.mark.skipif(os.name != "posix", reason="a mode makes no folder read-only on Windows")
 def test_a_read_only_folder_sends_downloads_to_the_cache(mirror, tmp_path):
     mirror.data.mkdir(mode=0o555)
     assert np.array_equal(ecgbw.load("mitdb/100").signal, SIGNAL)
     assert files_in(mirror.data) == [] and "100.dat" in files_in(tmp_path / "cache")
+
+
+def test_a_file_that_another_process_fetched_and_holds_open_will_do(mirror, monkeypatch):
+    def replace_as_windows_does(part, path):
+        path.write_bytes(part.read_bytes())
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr("pathlib.Path.replace", replace_as_windows_does)
+    assert np.array_equal(ecgbw.load("mitdb/100").signal, SIGNAL)
 
 
 def test_fetch(mirror, capsys):

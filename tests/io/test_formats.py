@@ -5,8 +5,11 @@ import gzip
 import re
 import struct
 import sys
+import tomllib
 import tracemalloc
 import zipfile
+from pathlib import Path
+from types import SimpleNamespace
 
 import edfio
 import h5py
@@ -19,7 +22,8 @@ import wfdb
 
 import ecgbw
 from ecgbw import simulate
-from ecgbw.io._formats import _wfdb_labels
+from ecgbw.io import _channel
+from ecgbw.io._formats import _archives, _edf_writer, _wfdb, _wfdb_labels
 
 FS = 250
 COUNTS = np.round(200 * simulate.ecg(4, FS).signal).astype("<i2")
@@ -406,8 +410,29 @@ def test_acq(tmp_path):
 def test_without_the_extra_the_message_names_it(tmp_path, monkeypatch, library, name):
     monkeypatch.setitem(sys.modules, library, None)
     (tmp_path / name).write_bytes(b"\1" * 200)
-    with pytest.raises(ValueError, match=r"ecgbw\[formats\]"):
+    monkeypatch.delitem(sys.modules, "ipykernel.kernelapp", raising=False)
+    with pytest.raises(ValueError, match=r"ecgbw\[formats\]") as error:
         ecgbw.load(tmp_path / name)
+    pip, wanted = str(error.value).split("Install it: ")[1].split(" install ")
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))
+    assert wanted.strip('"') in project["project"]["optional-dependencies"]["formats"]
+    assert library in wanted and sys.executable in pip and pip.endswith(" -m pip")
+
+
+@pytest.mark.parametrize(
+    ("platform", "python", "pip"),
+    [
+        ("linux", "/my env/python", "'/my env/python' -m pip"),
+        ("win32", r"C:\env\python.exe", r"C:\env\python.exe -m pip"),
+        ("win32", r"C:\my env\python.exe", r'"C:\my env\python.exe" -m pip'),
+    ],
+)
+def test_the_hint_suits_the_shell_or_the_notebook(monkeypatch, platform, python, pip):
+    running = SimpleNamespace(platform=platform, executable=python, modules={})
+    monkeypatch.setattr(_channel, "sys", running)
+    assert _channel._pip().endswith(pip)
+    running.modules["ipykernel.kernelapp"] = None
+    assert _channel._pip() == "%pip"
 
 
 def zipped(path, members):
@@ -448,7 +473,8 @@ def test_the_size_limit_holds_for_what_a_file_unpacks_to(tmp_path, monkeypatch):
     ("content", "message"),
     [
         (b'<?xml version="1.0"?><Export>1,2,3</Export>', "none of GE MUSE XML.*DICOM"),
-        ('<?xml version="1.0"?><restingecgdata/>'.encode("utf-16"), "XML"),
+        ('<?xml version="1.0"?><restingecgdata/>'.encode("utf-16"), "Philips"),
+        (b"XDF:\1\2" + bytes(99), "XDF.*pyxdf"),
         (b"ALIVE\0\0\0" + bytes(99), "Kardia.*EDF"),
         (b"RIFF\1\2\3\4WAVEfmt " + bytes(99), "WAV.*scipy"),
     ],
@@ -512,3 +538,31 @@ def test_a_gap_mark_without_its_lead_is_reported(tmp_path):
     edf.signals[0].label = "ECG II"
     edf.write(tmp_path / "b.edf")
     assert any("renamed" in note for note in ecgbw.load(tmp_path / "b.edf").notes)
+
+
+def test_an_archive_that_unpacks_as_no_ecg_does_is_refused_early(tmp_path, monkeypatch):
+    monkeypatch.setattr(_archives, "ANY_RATIO", 2**20)
+    content = b"0\n" * 10_000_000
+    # Its end is cut off, which would be the error if it were unpacked that far.
+    (tmp_path / "a.gz").write_bytes(gzip.compress(content)[:-100])
+    for path in (tmp_path / "a.gz", zipped(tmp_path / "a.zip", {"a.csv": content})):
+        with pytest.raises(ValueError, match="over 100 times its size.*unpack it yourself"):
+            ecgbw.load(path, fs=FS)
+
+
+def test_a_header_with_no_signals_says_so(tmp_path):
+    (tmp_path / "r.hea").write_text("r 0 250 1000\n")
+    with pytest.raises(ValueError, match="lists no signal"):
+        ecgbw.load(tmp_path / "r.hea")
+
+
+@pytest.mark.parametrize(("writer", "name"), [(_edf_writer, "a.edf"), (_wfdb, "a.hea")])
+def test_writing_takes_under_four_times_a_lead(tmp_path, writer, name):
+    long = np.tile(np.where(T == 1, np.nan, X), 1000)[:-7]
+    writer.write(ecgbw.Recording(X, FS, "mV"), tmp_path / name)  # so that no import is counted
+    tracemalloc.start()
+    writer.write(ecgbw.Recording(long, FS, "mV"), tmp_path / name)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 3.5 * long.nbytes
+    assert_right(ecgbw.load(tmp_path / name), long)

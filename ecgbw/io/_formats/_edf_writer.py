@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...recording import Recording, leads_of
+from ...recording import Mask, Recording, Signal, leads_of
 from ...validation import gaps_of
 from .._channel import Reading
 from . import _edf
@@ -66,6 +66,16 @@ def _put_annotations(path: Path, texts: list[bytes]) -> None:
             output.write(text.ljust(file.record_size - last, b"\0"))
 
 
+def _filled(x: Signal, missing: Mask, spare: int) -> Signal:
+    """One copy of a lead, with filler in its gaps and in `spare` more samples at its end."""
+    filler = 0.0
+    if not missing.all():  # zero would stretch the range of a signal on a large offset
+        filler = np.clip(filler, x[~missing].min(), x[~missing].max())
+    filled = np.full(len(x) + spare, filler)
+    np.copyto(filled[: len(x)], x, where=~missing)
+    return filled
+
+
 def write(record: Recording, path: Path) -> list[str]:
     import edfio
 
@@ -86,12 +96,10 @@ def write(record: Recording, path: Path) -> list[str]:
             # One mark in each data record: cropping drops a mark that begins before the cut.
             cuts = [first, *range((first // count + 1) * count, last, count), last]
             marks += [mark(a, b, GAP + label) for a, b in zip(cuts, cuts[1:])]
-        known = x[~missing]
-        # Zero, unless that would stretch the range of a signal on a large offset.
-        filler = np.clip(0, known.min(), known.max()) if len(known) else 0
-        filled = np.pad(np.where(missing, filler, x), (0, spare), constant_values=filler)
         unit = "mV" if record.unit == "mV" else ""
-        signals.append(edfio.EdfSignal(filled, fs, label=label, physical_dimension=unit))
+        signals.append(
+            edfio.EdfSignal(_filled(x, missing, spare), fs, label=label, physical_dimension=unit)
+        )
     if spare:
         marks.append(mark(length, length + spare, END))
     texts = _annotations(marks, (length + spare) // count, seconds, len(signals)) if marks else []

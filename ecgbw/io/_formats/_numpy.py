@@ -1,5 +1,6 @@
 """NumPy's .npy and .npz. Nothing is ever unpickled."""
 
+import math
 from pathlib import Path
 from typing import IO
 
@@ -18,11 +19,12 @@ def _fields(name: str, array: np.ndarray) -> Variables:
     return {field: array[field] for field in array.dtype.names or ()} or {name: array}
 
 
-def _holds_objects(member: IO[bytes]) -> bool:
-    """Whether the header of a .npy names Python objects, which could only be unpickled."""
-    is_first_version = npy.read_magic(member) == (1, 0)
+def _header(file: IO[bytes]) -> tuple[int, bool]:
+    """How many bytes a .npy claims, and whether they are objects, which must be unpickled."""
+    is_first_version = npy.read_magic(file) == (1, 0)
     read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
-    return read_header(member)[2].hasobject
+    shape, _, dtype = read_header(file)
+    return math.prod(shape) * dtype.itemsize, dtype.hasobject
 
 
 def _members(path: Path, reading: Reading) -> Variables:
@@ -31,7 +33,7 @@ def _members(path: Path, reading: Reading) -> Variables:
     with np.load(path, allow_pickle=False) as arrays:
         for name, member in zip(arrays.files, arrays.zip.namelist()):
             try:
-                if member.endswith(".npy") and _holds_objects(arrays.zip.open(member)):
+                if member.endswith(".npy") and _header(arrays.zip.open(member))[1]:
                     reading.notes.append(f"left out, as a Python object: {name}")
                 else:
                     variables |= _fields(name, np.asarray(arrays[name]))
@@ -44,7 +46,11 @@ def read(path: Path, reading: Reading) -> list[Channel]:
     if first_bytes(path).startswith(b"PK"):  # a zip archive
         return _variables.channels(_members(path, reading), "NumPy arrays", reading)
     try:
-        array = np.load(path, mmap_mode="r", allow_pickle=False)  # mapping checks the size first
+        with open(path, "rb") as file:
+            if _header(file)[0] > path.stat().st_size:
+                raise ValueError("its header claims more than it holds")
+        # A memory map would be lighter, but Windows can neither delete nor replace a mapped file.
+        array = np.load(path, allow_pickle=False)
     except (ValueError, EOFError) as error:
         raise Unreadable(
             f"it is cut off, or no plain NumPy array ({error}). Save numbers with numpy.save."

@@ -1,4 +1,4 @@
-"""WFDB records on disk. The wfdb package decodes and encodes their samples."""
+"""WFDB records on disk. The wfdb package decodes their samples, and writes their headers."""
 
 import os
 import re
@@ -26,6 +26,8 @@ _BYTES = {"8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4, "212": 
 _BYTES |= {"310": 4 / 3, "311": 4 / 3}
 _MATLAB_4 = {"16": 30, "32": 20, "80": 50}  # a format, and the first byte of such a .mat
 SAME_BEAT = 0.05  # seconds: labels closer than this mark one beat, seen in two leads
+INVALID = -32768  # the count that marks a missing sample in format 16
+CHUNK = 50_000  # rows converted at a time, so that no copy of a whole lead is needed
 _COMPRESSED = ("508", "516", "524")
 
 
@@ -81,7 +83,8 @@ def _frames(record: Path, header: Header, reading: Reading) -> int:
 
 
 def _link(path: Path, link: Path) -> None:
-    for make in (os.symlink, os.link):
+    # To delete a hard link to a read-only file, Windows would make the file itself writable.
+    for make in (os.symlink, os.link) if os.access(path, os.W_OK) else (os.symlink,):
         with suppress(OSError):  # Windows may allow neither link
             make(path.absolute(), link)
             return
@@ -216,7 +219,10 @@ def read(record: Path, reading: Reading, gain: float | None = None) -> list[Chan
     fs = header.fs or DEFAULT_FS
     channels = (_segments if header.segments else _one_segment)(record, header, fs, reading)
     if not channels:
-        raise Unreadable("its header lists no signal. Check that it is whole.")
+        raise Unreadable(
+            "its header lists no signal, as in a record that has only annotations. "
+            "Load the record that holds the samples."
+        )
     check_size(max(channel.length for channel in channels), MAX_SAMPLES, "samples")
     return [replace(c, beats=partial(_beats, record, c, fs, reading)) for c in channels]
 
@@ -241,15 +247,24 @@ def write(record: Recording, path: Path) -> list[str]:
     x = leads_of(record)
     gains, zeros = zip(*(_scale(lead[np.isfinite(lead)]) for lead in x.T))
     count = len(names)
-    _wfdb().wrsamp(
-        path.stem,
-        record.fs,
-        ["mV" if record.unit == "mV" else "adu"] * count,
-        names,
-        d_signal=np.where(np.isfinite(x), np.round(x * gains) + zeros, -32768).astype(np.int32),
+    counts = np.empty(x.shape, "<i2")
+    for start in range(0, len(x), CHUNK):
+        part = x[start : start + CHUNK]
+        scaled = np.round(part * gains) + zeros
+        counts[start : start + CHUNK] = np.where(np.isfinite(part), scaled, INVALID)
+    header = _wfdb().Record(
+        record_name=path.stem,
+        fs=record.fs,
+        units=["mV" if record.unit == "mV" else "adu"] * count,
+        sig_name=names,
+        d_signal=counts,
         fmt=["16"] * count,
         adc_gain=list(gains),
         baseline=list(zeros),
-        write_dir=str(path.parent),
     )
+    header.set_d_features()
+    header.set_defaults()
+    header.wrheader(write_dir=str(path.parent), expanded=False)
+    # Format 16 is just these bytes. The package would make several wide copies on the way to them.
+    path.with_suffix(".dat").write_bytes(counts.data.cast("B"))
     return lost

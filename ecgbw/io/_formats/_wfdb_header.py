@@ -125,7 +125,7 @@ def parse(record: Path) -> Header:
         raise Unreadable("its header does not begin as WFDB's do. Check that the .hea is whole.")
     segments = _count_of_segments(first, lines)
     count = segments or int(found[1])
-    if not 0 < count <= len(lines):
+    if count > len(lines):
         raise Unreadable(
             f"its header announces {count} lines, and has {len(lines)}. Check that it is whole."
         )
