@@ -4,9 +4,10 @@ import io
 import re
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
-from ...recording import Mask, Signal
+from ...recording import Indices, Mask, Signal
 from . import _cells, _stamps
 from ._layout import Layout
 
@@ -18,7 +19,9 @@ class Block:
     is_cut: bool  # a last line broke off, and is left out
     frame: pd.DataFrame | None  # a row to a line; None if a quotation mark is never closed
     values: dict[int, Signal]  # by column
-    bad: dict[int, Mask]  # where a column has text in place of a value
+    bad: dict[int, Mask]  # for each column that has text in place of a value, where it does
+    empty: Indices  # the lines that are no rows
+    hollow: list[int]  # those of them that have separators
 
 
 def _is_unfinished(lines: list[str], decimal: str) -> bool:
@@ -68,6 +71,17 @@ def _frame(text: str, layout: Layout) -> pd.DataFrame | None:
     return None if '"' in text and len(frame) != text.count("\n") else frame
 
 
+def _empty_lines(text: str, values: dict[int, Signal]) -> tuple[Indices, list[int]]:
+    """The lines with no cell, and those of them that have separators."""
+    # Only a line with no value at all can be empty, so only those need a closer look.
+    valueless = np.flatnonzero(np.isnan(next(iter(values.values()), [])))
+    for x in values.values():
+        valueless = valueless[np.isnan(x[valueless])]
+    lines = text.split("\n") if len(valueless) else []
+    empty = [i for i in valueless.tolist() if not lines[i].strip(_cells.EMPTY)]
+    return np.array(empty, np.intp), [i for i in empty if lines[i].strip(" \x1a")]
+
+
 def parse(text: str, layout: Layout, set_aside: re.Pattern[str] | None) -> Block:
     """`set_aside` finds the lines of the form key=value that are neither rows nor damage."""
     asides, is_cut = [], False
@@ -92,4 +106,8 @@ def parse(text: str, layout: Layout, set_aside: re.Pattern[str] | None) -> Block
             values[i], found = _cells.numbers(frame[i], layout.decimal)
         if kind != "spare":
             bad[i] = found
-    return Block(text, asides, is_cut, frame, values, bad)
+    empty, hollow = _empty_lines(text, values)
+    for found in bad.values():
+        found[empty] = False
+    bad = {i: found for i, found in bad.items() if found.any()}
+    return Block(text, asides, is_cut, frame, values, bad, empty, hollow)

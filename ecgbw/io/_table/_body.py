@@ -16,7 +16,7 @@ import pandas as pd
 
 from ...recording import TWELVE_LEADS, Indices, Mask, Signal, standard_name
 from .._channel import MAX_SAMPLES, Reading, Unreadable, check_size
-from . import _block, _cells, _stamps
+from . import _block, _stamps
 from ._clock import Gaps
 from ._layout import NO_TABLE, Layout
 
@@ -67,14 +67,9 @@ class Body:
         if block.is_cut:
             line = self._line + len(frame)
             self._reading.damaged(f"it is cut off in line {line}", "leave that line out")
-        # Only a line with no value at all can be empty, so only those need a closer look.
-        valueless = np.flatnonzero(np.all([np.isnan(x) for x in values.values()], axis=0))
-        lines = text.split("\n") if len(valueless) else []
-        empty = np.array([i for i in valueless.tolist() if not lines[i].strip(_cells.EMPTY)], int)
-        hollow = [i for i in empty.tolist() if lines[i].strip(" \x1a")]
-        kept = np.ones(len(frame), dtype=bool)
-        kept[empty] = False
-        self._check(frame, values, {i: found & kept for i, found in bad.items()})
+        empty, hollow = block.empty, block.hollow
+        kept = np.delete(np.arange(len(frame)), empty) if len(empty) else slice(None)
+        self._check(frame, values, bad)
 
         self._hollow.append(self.rows + np.array(hollow, int) - np.searchsorted(empty, hollow))
         self.asides += [(self.rows + i - int(np.searchsorted(empty, i)), t) for i, t in asides]
@@ -82,7 +77,7 @@ class Body:
         if (dates := self._dates_in(frame)) is not None:
             self._dates.add(dates[kept], self.rows)
         for i, x in values.items():
-            self.columns[i].write((x[kept] if len(empty) else x).tobytes())
+            self.columns[i].write(np.ascontiguousarray(x[kept]).data)
         self.rows += len(frame) - len(empty)
         self._line += len(frame)
         self._skipped += len(empty)
@@ -98,23 +93,22 @@ class Body:
 
     def _check(self, frame: pd.DataFrame, values: dict[int, Signal], bad: dict[int, Mask]) -> None:
         for i, found in bad.items():
-            if found.any():
-                names = {standard_name(str(cell).strip(" :\"'")) for cell in frame[i][found]}
-                if names.intersection(TWELVE_LEADS).difference(map(standard_name, self.headings)):
-                    raise Unreadable("its leads lie one below another. Give each its own column.")
-                at = int(found.argmax())
-                where = f"{self._row} {self._line + at}"
-                # The text may be a name, so it goes into the error, but never into the notes.
-                text = f" {str(frame[i].iloc[at])[:20]!r}" if self._reading.strict else ""
-                problem = f"{where} has the text{text} among the numbers"
-                if not self._met_text:  # one note will do
-                    self._reading.damaged(problem, "read text as missing samples")
-                self._met_text = True
+            names = {standard_name(str(cell).strip(" :\"'")) for cell in frame[i][found]}
+            if names.intersection(TWELVE_LEADS).difference(map(standard_name, self.headings)):
+                raise Unreadable("its leads lie one below another. Give each its own column.")
+            at = int(found.argmax())
+            where = f"{self._row} {self._line + at}"
+            # The text may be a name, so it goes into the error, but never into the notes.
+            text = f" {str(frame[i].iloc[at])[:20]!r}" if self._reading.strict else ""
+            problem = f"{where} has the text{text} among the numbers"
+            if not self._met_text:  # one note will do
+                self._reading.damaged(problem, "read text as missing samples")
+            self._met_text = True
         # A line that opens with text is a header's. A number in it is a date or a rate, say.
-        opens_with_text = bad[min(bad)]
-        if opens_with_text.any():
+        first = next(i for i in values if self.kinds[i] != "spare")
+        if first in bad:
             for i in values:
-                values[i] = np.where(opens_with_text, np.nan, values[i])
+                values[i] = np.where(bad[first], np.nan, values[i])
 
     def _finish(self) -> None:
         if not self.rows:

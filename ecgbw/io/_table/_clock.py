@@ -13,6 +13,7 @@ from ._jitter import losses
 
 PLAUSIBLE = (50, 8200)  # hertz. Less than a factor of 1000, so at most one time unit fits.
 SAMPLE = 50_000  # stamps: enough for any statistic, and little beside a long recording
+LATEST = 1e30  # in any unit: a larger stamp is no time, and its square might overflow
 FEWEST_JITTERS = 5  # irregular steps. Two rows in the wrong order make only three
 LARGEST_JITTER = 128  # usual steps: a chest strap's packet is about half of this
 PACKET_JITTER = 2  # usual steps: with less, the step itself measures a gap well
@@ -137,12 +138,13 @@ def place(t: Signal, where: Callable[[int], str]) -> tuple[Gaps, float, float]:
     Single steps mislead, since stamps are rounded and may jitter. So we try several ideas of how
     long a gap is, and keep the one under which the stamps lie closest to a line.
     """
-    if not (known := np.abs(t) < 1e30).all():
-        raise Unreadable(f"{where(int(known.argmin()))} has no time.", REMEDY)
+    if not -LATEST < t.min() <= t.max() < LATEST:
+        raise Unreadable(f"{where(int(np.argmin(np.abs(t) < LATEST)))} has no time.", REMEDY)
     stamps = _Stamps(t)
-    if np.count_nonzero(stamps.steps > 0) < 2:
+    some = stamps.steps[: 2 * SAMPLE]  # a copy of all the steps would be slow
+    some, quantum = some[some > 0][:SAMPLE], _quantum(t)
+    if len(some) < 2:
         raise Unreadable("its time column hardly advances.", REMEDY)
-    some, quantum = stamps.steps[stamps.steps > 0][:SAMPLE].copy(), _quantum(t)
     usual, long = np.quantile(some, [0.5, 0.99])
     jitter = _jitter(stamps, usual, where)
     if 0 < stamps.repeats < 0.05 * len(t) and quantum < usual / 2 and not jitter:
