@@ -65,7 +65,7 @@ def _is_recording(path: Path) -> bool:
     if path.suffix.lower() in JSON_ENDINGS and path.is_file():
         # It will be refused, with a remedy, unless it only describes a recording of its own name.
         start = first_bytes(path, JSON_START).replace(b"\0", b"")
-        has_samples = len(re.findall(rb"[:,\s]-?\d[\d.]*", start)) >= FEWEST_NUMBERS
+        has_samples = len(re.findall(rb'[:,\s"]-?\d[\d.]*', start)) >= FEWEST_NUMBERS
         return has_samples and not any(path.with_suffix(e).exists() for e in (".hea", *_ENDINGS))
     if path.suffix == ".hea" or path.suffix.lower() in _ENDINGS:
         return not _ABOUT.fullmatch(path.name)

@@ -75,11 +75,12 @@ def test_the_remedy_for_json_works(tmp_path):
         r"rate: (.*)\. If .* take (.*)", assert_refused(path, "JSON")
     ).groups()
     names = {"json": json, "pathlib": pathlib, "numpy": np, "pandas": pd, "IN": path, "OUT": out}
+    names["RATE"] = FS
     exec(whole, names)
     np.testing.assert_array_equal(ecgbw.load(out).signal, X)
-    path.write_text("\n".join(json.dumps({"samples": x}) for x in SAMPLES))
-    exec(by_line, names)
-    assert names["x"] == SAMPLES
+    path.write_text(JSON["a packet to a line"])
+    exec(f"{by_line}; {whole.partition('; ')[2]}", names)
+    np.testing.assert_array_equal(ecgbw.load(out).signal, X)
 
 
 @pytest.mark.parametrize("count", [1, 3, 30])
@@ -92,7 +93,12 @@ def test_a_recording_in_one_cell(tmp_path, row, inner, around, count):
     lines = [row.format(around.format(listed(inner, np.roll(X, i)[:900]))) for i in range(count)]
     heading = re.sub(r"[^,;\t]+", "field", row)
     (tmp_path / "a.csv").write_text("\n".join([heading, *lines]) + "\n")
-    assert_refused(tmp_path / "a.csv", "in one cell|one sample to a row")
+    assert_refused(tmp_path / "a.csv", "other fields|one sample to a row")
+
+
+def test_fields_that_only_their_headings_tell_from_the_samples(tmp_path):
+    (tmp_path / "a.csv").write_text(f"id,hertz,seconds,samples\n7,250,12,{listed(',')}\n")
+    assert_refused(tmp_path / "a.csv", "in one cell")
 
 
 def test_a_packet_in_one_cell_of_each_row(tmp_path):

@@ -11,13 +11,13 @@ from .._channel import Unreadable
 JSON = (
     "it is JSON, which has no one layout for an ECG. Convert it in Python, with your file's own "
     "keys and rate: x = json.loads(pathlib.Path(IN).read_bytes())['samples']; "
-    "numpy.savez(OUT, ecg=numpy.array(x, float), fs=500). "
-    "If each line is a record, take x = pandas.read_json(IN, lines=True)['samples'].tolist()"
+    "numpy.savez(OUT, ecg=numpy.array(x, float), fs=RATE). If each line has the next samples, "
+    "take x = pandas.read_json(IN, lines=True)['samples'].explode()"
 )
-IN_A_CELL = (
-    "its samples lie in a list, with other fields beside them, as when a table has a whole "
-    "recording in one cell. Copy one such list, and nothing else, into a text file of its own."
+COPY_OUT = (
+    "Copy one lead's samples, and nothing else, into a text file: on one line, or one to a line."
 )
+IN_A_CELL = f"its samples lie in a list with other fields beside it, as if in one cell. {COPY_OUT}"
 FEWEST_IN_A_LIST = 8  # numbers: a date with its time has up to seven
 _LIST = re.compile(rf"(?:(?<![\w.])-?\d[\d.eE+-]*+[\s,;|'\"]++){{{FEWEST_IN_A_LIST - 1},}}-?\d")
 

@@ -63,9 +63,10 @@ def _column(line: str, reading: Reading) -> _columns.Column:
     has_commas = separator != "," and any("," in cell for cell in cells)
     decimal = reading.decimal or ("," if has_commas else ".")
     values, bad = _cells.numbers(pd.Series(cells, dtype=object), decimal)
-    names_a_lead = any(_names.is_ecg(cells[at]) for at in np.flatnonzero(bad))
-    if bad[:EDGE].any() or bad[-EDGE:].any() or names_a_lead:
-        raise Unreadable(_lists.IN_A_CELL)
+    for at in np.flatnonzero(bad):
+        if not EDGE <= at < len(cells) - EDGE or _names.is_ecg(cells[at]):
+            cause = f"value {at + 1} of a line is text, so the line may have other fields."
+            raise Unreadable(cause, _lists.COPY_OUT)
     if bad.any():
         problem = f"value {bad.argmax() + 1} of a line is text, among the numbers"
         reading.damaged(problem, "read text as missing samples")
@@ -80,6 +81,10 @@ def read(lines: list[str], rest: TextIO, reading: Reading) -> list[Channel]:
     first = next(i for i, line in enumerate(lines) if _is_long(line))
     if not all(map(_is_long, lines[first:])):
         raise Unreadable("its lines differ in length. Export one sample to a row.")
+    # Headings such as "id,rate,samples" show that a line's first numbers are no samples.
+    fields = _cells.split(lines[first - 1], _separator(lines[first])) if first else []
+    if len(fields) > 2 and _separator(lines[first]) != " " and _names.is_only_heading(fields[-1]):
+        raise Unreadable(_lists.IN_A_CELL)
     columns = [_column(line, reading) for line in lines[first:]]
     only_commas = _separator(lines[-1]) == "," and "." not in lines[-1]
     if only_commas and re.search(r",0\d", lines[-1]) and reading.decimal != ".":
