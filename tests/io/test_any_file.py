@@ -4,6 +4,7 @@ import datetime
 import gzip
 import io
 import shutil
+import sys
 import tempfile
 from functools import cache
 from pathlib import Path
@@ -155,7 +156,6 @@ def test_a_cut_or_garbled_file_gives_a_reading_or_a_clear_error(name, changes, c
             assert record.signal.dtype == float and len(record.signal) < 100_000
 
 
-@pytest.mark.skipif(not Path("/proc/self/maps").exists(), reason="Linux lists a process's files")
 @pytest.mark.parametrize("name", good_files())
 def test_an_error_holds_no_file_open(tmp_path, name):
     """A notebook keeps its last error, and Windows cannot replace a file that is open or mapped."""
@@ -163,5 +163,8 @@ def test_an_error_holds_no_file_open(tmp_path, name):
         (tmp_path / own).write_bytes(good_files()[own])
     with pytest.raises(ValueError) as kept:
         ecgbw.load(tmp_path / name, lead="no such lead")
-    opened = [str(link.resolve()) for link in Path("/proc/self/fd").iterdir()]
-    assert kept and str(tmp_path) not in f"{opened} {Path('/proc/self/maps').read_text()}"
+    if sys.platform == "linux":  # which would delete it all the same, but lists a process's files
+        opened = [str(link.resolve()) for link in Path("/proc/self/fd").iterdir()]
+        assert str(tmp_path) not in f"{opened} {Path('/proc/self/maps').read_text()}"
+    shutil.rmtree(tmp_path)
+    assert name in str(kept.value)

@@ -36,6 +36,7 @@ JSON = {
     ),
     "a list to a line": "\n".join(json.dumps([t, v, -v]) for t, v in enumerate(SAMPLES)),
     "as Python prints it": str(LEADS),
+    "in a script": "// exported\nvar data = " + json.dumps(LEADS, indent=1),
     "cut off": json.dumps(LEADS)[:-2000],
 }
 
@@ -84,7 +85,7 @@ def test_the_remedy_for_json_works(tmp_path):
 
 
 @pytest.mark.parametrize("count", [1, 3, 30])
-@pytest.mark.parametrize("around", ['"{}"', "[{}]", '"[{}]"', "{{{}}}", "{}"])
+@pytest.mark.parametrize("around", ['"{}"', "'{}'", "[{}]", '"[{}]"', "{{{}}}", "{}"])
 @pytest.mark.parametrize("inner", [",", ", ", ";", " ", "|"])
 @pytest.mark.parametrize("row", ["2024-01-02T08:00:00,ecg,250,{},,", "7;250;{};61", "7\t{}"])
 def test_a_recording_in_one_cell(tmp_path, row, inner, around, count):
@@ -98,6 +99,13 @@ def test_a_recording_in_one_cell(tmp_path, row, inner, around, count):
 
 def test_fields_that_only_their_headings_tell_from_the_samples(tmp_path):
     (tmp_path / "a.csv").write_text(f"id,hertz,seconds,samples\n7,250,12,{listed(',')}\n")
+    assert_refused(tmp_path / "a.csv", "in one cell")
+
+
+def test_one_recording_among_rows_of_other_kinds(tmp_path):
+    lines = [f"{i},pulse,{60 + i % 9}," for i in range(300)]
+    lines[5] = f'5,ecg,70,"{listed(",")}"'
+    (tmp_path / "a.csv").write_text("\n".join(["when,kind,value,samples", *lines]))
     assert_refused(tmp_path / "a.csv", "in one cell")
 
 
@@ -132,6 +140,7 @@ PLAIN = {
     "assigned": f"ecg = {SAMPLES}",
     "labelled": f"ECG: {listed(',')}",
     "below a header in JSON": json.dumps({"device": {"gain": [1]}}) + "\n" + listed("\n"),
+    "a list below a header": json.dumps({"device": "a"}) + f"\n{SAMPLES}",
     "below a long list": f"weights,{listed(' ')}\n" + listed("\n"),
     "beside short lists": "ecg;acc\n" + "\n".join(f"{x};[1, 2, 3]" for x in X),
 }

@@ -63,7 +63,10 @@ class Body:
         if frame is None:
             odd = (i for i, line in enumerate(text.split("\n")) if line.count('"') % 2)
             line = self._line + next(odd, 0)
-            raise Unreadable(f"a quotation mark is never closed in {self._row} {line}. Remove it.")
+            raise Unreadable(
+                f"a quotation mark is never closed in {self._row} {line}. Remove it, or if it "
+                "opens a list of samples, copy those into a text file of their own."
+            )
         if block.is_cut:
             line = self._line + len(frame)
             self._reading.damaged(f"it is cut off in line {line}", "leave that line out")

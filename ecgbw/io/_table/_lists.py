@@ -20,12 +20,16 @@ COPY_OUT = (
 IN_A_CELL = f"its samples lie in a list with other fields beside it, as if in one cell. {COPY_OUT}"
 FEWEST_IN_A_LIST = 8  # numbers: a date with its time has up to seven
 _LIST = re.compile(rf"(?:(?<![\w.])-?\d[\d.eE+-]*+[\s,;|'\"]++){{{FEWEST_IN_A_LIST - 1},}}-?\d")
+# How JSON opens. JavaScript may put comments and a variable's name before it.
+_COMMENTS = r"((//|#).*\s*)*+"
+_OBJECT = r"""([\w .]+=\s*)?\{\s*(["']|\w+\s*:)"""
+_ARRAY = r"""\[\s*([\[{"']|([\d.eE+-]+|null|NaN)\s*,)"""
 
 
 def is_json(lines: list[str]) -> bool:
     """Whether the first lines of a file are JSON, or Python's way of printing the same."""
     text = "".join(lines).strip()
-    if not re.match(r"""\{\s*(["']|\w+\s*:)|\[\s*([\[{"']|(-?[\d.eE+-]+|null|NaN)\s*,)""", text):
+    if not re.match(rf"{_COMMENTS}({_OBJECT}|{_ARRAY})", text):
         return False
     # A table may have a header in JSON. Then every bracket is closed, and plain rows follow.
     is_open = sum(map(text.count, "[{")) > sum(map(text.count, "]}"))
@@ -34,7 +38,8 @@ def is_json(lines: list[str]) -> bool:
 
 def check_cells(rows: list[list[str]]) -> None:
     """Refuse a table that has more numbers in lists than it has rows."""
-    rows = rows[len(rows) // 10 :]  # a preamble may list a filter's weights, say
+    # Near the top, a key and its value may be a preamble's, such as the weights of a filter.
+    rows = [cells for i, cells in enumerate(rows) if len(cells) > 2 or i >= len(rows) // 10]
     in_brackets = re.findall(r"[\[({][^\])}\n]*", "\n".join(map(",".join, rows)))
     texts = [cell for cells in rows for cell in cells if len(cell) > FEWEST_IN_A_LIST] + in_brackets
     lists = _LIST.findall("\0".join(texts))

@@ -32,15 +32,15 @@ def is_sideways(lines: list[str]) -> bool:
 
 
 def is_bare(lines: list[str]) -> bool:
-    """Whether each line is one plain list of samples. That may be JSON too, but it is clear."""
-    is_nested = any(re.search(r"[\[\]{}:]", line.strip(_AROUND)) for line in lines)
-    return is_sideways(lines) and all(map(_is_long, lines)) and not is_nested
+    """Whether each long line is one plain list of samples, which is clear even in JSON."""
+    lists = (line.strip(_AROUND) for line in lines if _is_long(line))
+    return is_sideways(lines) and not any(re.search(r"[\[\]{}:]", text) for text in lists)
 
 
 def _heading_and_cells(line: str, separator: str) -> tuple[str, list[str]]:
     """Split a line, which must hold one list and at most a heading."""
     # A cell's own quotes mean nothing. Any that remain enclose a list.
-    text = re.sub(rf'"([^"{separator}]*)"', r"\1", line).strip(_AROUND)
+    text = re.sub(rf"""(?<!\d)(["'])([^"'{separator}]*)\1""", r"\2", line).strip(_AROUND)
     text = _LABEL.sub(rf"\1{separator}", text)
     cells = re.split(" +", text) if separator == " " else text.split(separator)
     heading = ""
@@ -48,7 +48,7 @@ def _heading_and_cells(line: str, separator: str) -> tuple[str, list[str]]:
         heading = text.partition(separator)[0].strip(' "')
         cells.pop(0)
         cells[0] = cells[0].lstrip(_AROUND)
-    has_inner_list = re.search(r"""[\[\]{}"]""", "".join(cells))
+    has_inner_list = re.search(r"""[\[\]{}"]|(?<!\d)'""", " ".join(cells))
     # Other fields may hang on to the first or the last sample, by a separator of their own.
     ends = [cells[0], cells[-1], heading if re.search(r"[,;|\t].*\d$", heading) else ""]
     rare = [mark for mark in ",;|\t" if text.count(mark) < len(cells) / 20]
