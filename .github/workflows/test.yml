@@ -40,3 +40,27 @@ jobs:
         if: env.EVERYTHING != 'true'
       - run: make test-all
         if: env.EVERYTHING == 'true'
+
+  # The module's tests and the chapters, on the systems that most readers have.
+  elsewhere:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 60
+    env:
+      OPENBLAS_NUM_THREADS: "1"
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - uses: actions/cache@v5
+        with:
+          path: data/physionet
+          key: recordings-${{ hashFiles('ecgbw/experiments/_records.py') }}
+          restore-keys: recordings-
+      - run: python -m pip install --editable ".[dev]"
+      - run: python -m ecgbw fetch
+      - run: python -m pytest -n 2 --dist loadscope --nbval-lax -m "not slow and not site" tests notebooks

@@ -74,12 +74,8 @@ class Correction:
         return Beats.joined([self._beats_in(group) for group in self.turns(column)])
 
     def has_fitted_beats(self, group: Group) -> bool:
-        """Whether a group's beats are those that the method used, and not the detector's.
-
-        Beside the long gaps of leads that were recorded in turn, the method finds false ones.
-        """
-        is_whole = len(group.samples) == len(self.record.signal)
-        return is_whole and isinstance(self.estimates[group].beats, np.ndarray)
+        """Whether the method gave beats for the group as a whole. If not, the detector must."""
+        return isinstance(self.estimates[group].beats, np.ndarray)
 
     def _beats_in(self, group: Group) -> Beats:
         if group not in self._beats:
@@ -117,13 +113,17 @@ def correct(
     if parameters.get("joint"):
         groups = [Group(tuple(range(len(record.leads))), range(len(record.signal)))]
     correction = Correction(record, groups or groups_of(record, heart_rate), heart_rate)
-    known, takes = {"joint": True, "heart_rate": heart_rate}, parameters_of(METHODS[method])
+    # Leads that were recorded in turn have a few beats each, and gain nothing from a joint fit.
+    is_one_turn = len({group.samples for group in correction.groups}) == 1
+    known, takes = {"joint": is_one_turn, "heart_rate": heart_rate}, parameters_of(METHODS[method])
     correction.parameters = {k: v for k, v in known.items() if v and k in takes} | {**parameters}
 
     with collect_findings() as correction.findings:
         for group in correction.groups:
             own = correction.parameters
-            if own.get("beats") is not None and not own["joint"]:  # They may be given lead by lead.
+            if own.get("beats") is not None and not own.get(
+                "joint"
+            ):  # They may be given lead by lead.
                 sizes = len(record.leads), len(record.signal)
                 given = beats_of_each_heart(own["beats"], *sizes, record.fs, heart_rate)
                 own = own | {"beats": tuple(given[column] for column in group.columns)}

@@ -6,12 +6,14 @@ often do not say so. The beats do: each lead of a heart repeats a sharp wave at 
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from ..dsp import around, butterworth
 from ..io._names import is_ecg
-from ..qrs.ch10_rhythm import SLOWEST_WAVE, rhythm, slowed
+from ..qrs import detect_qrs
+from ..qrs.ch10_rhythm import SLOWEST_WAVE, slowed
 from ..qrs.ch10_rhythm._1_candidates import BAND, BELOW_NYQUIST, NOTHING
 from ..recording import Indices, Mask, Recording, Signal, leads_of
 from ..validation import MIN_SECONDS, collect_findings, prepare
@@ -81,10 +83,17 @@ class Column:
         self._whole = butterworth(x, self._fs, SLOWEST_WAVE, order=2)
         edges = BAND[0], min(BAND[1], BELOW_NYQUIST * self._fs)
         self._band = butterworth(x, self._fs, edges, order=2)
+        self._detect = partial(detect_qrs, x, fs, heart_rate=heart_rate)
+
+    @cached_property
+    def beats(self) -> Indices:
         with collect_findings():  # The correction itself will tell of a heart that is too fast.
-            beats = rhythm(x[None], fs, heart_rate=heart_rate) if x.any() else np.empty(0, np.intp)
-        self.beats = beats[self._is_live[beats]]
-        self.own = self.waves_at(self.beats)
+            beats = self._detect()
+        return beats[self._is_live[beats]]
+
+    @cached_property
+    def own(self) -> Waves:
+        return self.waves_at(self.beats)
 
     def waves_at(self, beats: Indices) -> Waves:
         beats, reach = beats[self._is_live[beats]], round(REACH * self._fs)
@@ -154,6 +163,9 @@ def _by_beats(columns: dict[int, Column]) -> list[list[int]]:
 
 def _groups(columns: dict[int, Column], samples: range) -> list[Group]:
     """The groups of one turn. The ECG that is most likely to be meant comes first."""
+    first, *others = columns.values()
+    if all(column.shows(first.beats) for column in [first, *others]):  # which is usual, and quick
+        return [Group(tuple(columns), samples)]
     found = _by_beats(columns)
     best = columns[found[0][0]]
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..baseline import METHODS, highpass
 from ..baseline.ch05_som import onsets
 from ..dsp import butterworth
-from ..io._channel import silenced
+from ..io._channel import pip, silenced
 from ..qrs import detect_qrs
 from ..recording import Indices, Signal
 from ._scoring import Cleaner, cleaner
@@ -44,7 +44,7 @@ def _neurokit() -> ModuleType:
         import neurokit2
     except ImportError:
         raise ValueError(
-            "This table needs the rival NeuroKit2. Install it: pip install neurokit2"
+            f"This table needs the rival NeuroKit2. Install it: {pip()} install neurokit2"
         ) from None
     return neurokit2
 

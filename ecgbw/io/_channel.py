@@ -151,7 +151,7 @@ def is_mostly_gaps(length: int, stored: int) -> bool:
     return length - stored > max(3 * stored, FREE_FILLER)
 
 
-def _pip() -> str:
+def pip() -> str:
     """How to run the pip of this very Python. A bare `pip` may belong to another."""
     if "ipykernel.kernelapp" in sys.modules:
         return "%pip"
@@ -168,7 +168,7 @@ def optional_library(name: str, what: str) -> Any:
     except ImportError:
         raise Unreadable(
             f"it is {what}, which needs {name}, a part of the extra ecgbw[formats]. "
-            f'Install it: {_pip()} install "{_OPTIONAL[name]}"'
+            f'Install it: {pip()} install "{_OPTIONAL[name]}"'
         ) from None
 
 

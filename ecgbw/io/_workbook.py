@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
+from ._channel import pip
+
 # A wheel carries the folders notebooks, docs and data inside the package; a checkout, beside it.
 _INSIDE = Path(__file__).resolve().parents[1] / "_book"
 ROOT = _INSIDE if _INSIDE.is_dir() else _INSIDE.parents[1]
@@ -57,7 +59,7 @@ def widget_advice() -> str:
         return ""
     return (
         f"No slider will show: ipywidgets {kernel} does not work with jupyterlab_widgets "
-        f'{browser}. Run: pip install "jupyterlab_widgets<2", or: pip install -U ipywidgets'
+        f"{browser}. Update it: {pip()} install -U ipywidgets"
     )
 
 

@@ -44,14 +44,16 @@ def test_widgets_that_cannot_show_get_a_remedy(tmp_path, capsys, monkeypatch, ve
     installed = dict(zip(["ipywidgets", "jupyterlab_widgets"], versions))
     monkeypatch.setattr("ecgbw.io._workbook.version", installed.get)
     main(["lab", str(tmp_path), "--copy-only"])
-    assert ("jupyterlab_widgets<2" in capsys.readouterr().err) == (versions == ("7.7.1", "3.0.17"))
+    assert ("install -U ipywidgets" in capsys.readouterr().err) == (versions == ("7.7.1", "3.0.17"))
 
 
-def test_make_lab_installs_no_extra(tmp_path):
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no make")
+def test_make_lab_installs_only_what_a_reader_needs(tmp_path):
     for name in ("Makefile", "pyproject.toml"):
         shutil.copy(ROOT / name, tmp_path)
     plan = run("make", "--dry-run", "lab", cwd=tmp_path)
-    assert re.findall(r"pip install (.*)", plan) == ["--editable ."]
+    assert re.findall(r"pip install (.*)", plan) == ['--editable ".[formats]"']
+    assert re.search(r'PATH=".*/.venv/bin:\$PATH" .* jupyterlab', plan)
 
 
 def run(*command, cwd):
@@ -68,7 +70,7 @@ def run(*command, cwd):
 def python(tmp_path_factory):
     folder = tmp_path_factory.mktemp("environment")
     run(sys.executable, "-m", "venv", folder, cwd=folder)
-    return folder / "bin" / "python"
+    return folder / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
 
 
 @pytest.mark.slow

@@ -1,6 +1,7 @@
 """Which columns share a fit, and that the workbench and `clean` agree on any file."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from ecgbw._correction._hearts import groups_of
 from ecgbw.recording import TWELVE_LEADS
 from ecgbw.show._examples import _twelve_leads
 from ecgbw.show._workbench import _view
+from tools.hearts import table as measured_groups
 
 FS, SECONDS = 250, 40
 HEART, OTHER = (simulate.ecg(SECONDS, FS, heart_rate=rate, seed=rate) for rate in (65, 84))
@@ -78,7 +80,7 @@ def test_a_heart_comes_out_of_clean_as_it_would_alone(tmp_path, case):
     (outcome,) = ecgbw.clean(tmp_path / "a.csv", tmp_path / "b.csv", report=tmp_path / "r.csv")
     x, y = (ecgbw.load(tmp_path / name, lead="all").signal for name in ("a.csv", "b.csv"))
     for heart in hearts:
-        alone = ecgbw.remove_baseline(x[:, heart], FS, joint=True)
+        alone = ecgbw.remove_baseline(x[:, heart], FS, joint="in turn" not in case)
         np.testing.assert_allclose(y[:, heart], alone, atol=1e-5)
     assert pd.read_csv(tmp_path / "r.csv").heart_rate_bpm[0] == pytest.approx(65, abs=1.5)
 
@@ -168,6 +170,13 @@ def test_neither_order_nor_gain_nor_offset_changes_which_columns_go_together(see
     changed = columns[:, order] * rng.choice([-1e3, 1e-3, 7], 5) + rng.uniform(-1e4, 1e4, 5)
     found = {frozenset(order[list(g.columns)]) for g in groups_of(unnamed(*changed.T), None)}
     assert found == {frozenset(own) for own in [(0, 1), (2,), (3,), (4,)]}
+
+
+def test_real_hearts_are_grouped_as_the_results_page_says(physionet):
+    page = (Path(__file__).parents[2] / "docs" / "results.md").read_text(encoding="utf-8")
+    for kind, trials, with_names, without in measured_groups().itertuples():
+        said = re.search(rf"(?im)^\| {kind}\b[^,|]*\| (\d+) \| (\d+) \| (\d+) \|", page)
+        assert list(map(int, said.groups())) == pytest.approx([trials, with_names, without], abs=1)
 
 
 def test_the_report_names_the_worst_stretch_and_ranks_alike_in_any_unit(tmp_path):

@@ -430,9 +430,9 @@ def test_without_the_extra_the_message_names_it(tmp_path, monkeypatch, library, 
 def test_the_hint_suits_the_shell_or_the_notebook(monkeypatch, platform, python, pip):
     running = SimpleNamespace(platform=platform, executable=python, modules={})
     monkeypatch.setattr(_channel, "sys", running)
-    assert _channel._pip().endswith(pip)
+    assert _channel.pip().endswith(pip)
     running.modules["ipykernel.kernelapp"] = None
-    assert _channel._pip() == "%pip"
+    assert _channel.pip() == "%pip"
 
 
 def zipped(path, members):

@@ -353,6 +353,16 @@ def test_dicom_groups_with_no_times_are_laid_in_turn(tmp_path, dicom, groups):
     assert record.leads == TWELVE_LEADS and "does not say when" in str(record.notes)
 
 
+def test_long_dicom_groups_with_no_times_stay_together_if_their_beats_do(tmp_path, dicom):
+    halves = [(slice(0, 10_000), slice(first, first + 6)) for first in (0, 6)]
+    right = save_in_groups(tmp_path / "a.dcm", dicom, halves, None)
+    np.testing.assert_allclose(ecgbw.load(tmp_path / "a.dcm", lead="all").signal, right)
+    chest = dicom[0].WaveformSequence[-1]
+    chest.WaveformData = np.roll(np.frombuffer(chest.WaveformData, "<i2"), 6 * 400).tobytes()
+    dicom[0].save_as(tmp_path / "b.dcm")
+    assert ecgbw.load(tmp_path / "b.dcm", lead="all").duration == 20
+
+
 def test_a_strip_that_repeats_no_lead_is_not_stacked_on_the_others(tmp_path, dicom):
     save_in_groups(tmp_path / "a.dcm", dicom, [STRIP, *QUARTERS[1:]], None)
     x = ecgbw.load(tmp_path / "a.dcm", lead="all").signal

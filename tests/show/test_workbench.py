@@ -143,7 +143,7 @@ def test_a_file_with_no_ecg_by_name_offers_its_signals(tmp_path):
 def test_leads_that_do_not_fit_together_open_one_at_a_time(tmp_path):
     table = pd.DataFrame({"time (s)": np.arange(len(X)) / FS, "I (mV)": X, "II": 200 * X})
     table.to_csv(tmp_path / "odd.csv", index=False)
-    with pytest.raises(ValueError, match="only some have a unit"):
+    with pytest.raises(ValueError, match="do not all have a unit"):
         ecgbw.load(tmp_path / "odd.csv", lead="all")
     bench = show.workbench(str(tmp_path / "odd.csv"))
     assert "by itself" in bench.report.value

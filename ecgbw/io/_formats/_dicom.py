@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ...metrics import match_beats
+from ...qrs import detect_qrs
 from ...recording import TWELVE_LEADS, Mask
-from ...validation import gaps_of
+from ...validation import MIN_FS, collect_findings, gaps_of
 from .. import _names
 from .._channel import Channel, Reading, Unreadable, held, optional_library, private, silenced
 from ._pieces import IN_TURN, on_one_clock, one_after_another
@@ -20,6 +22,7 @@ _BEFORE_NUMBER = {"MDC": "2:", "SCPECG": "5.6.3-9-"}  # in each coding scheme
 _FAULTS = ("DISCONNECTED", "INVALID", "QUESTIONABLE", "TEST DATA", "UNCALIBRATED", "UNZEROED")
 SHORTEST_PADDING = 0.5  # seconds: no real ECG stays on one count for so long
 MARGIN = 0.01  # of a lead's span: a count so near to its range could be a sample
+LONG_GROUP = 8.0  # seconds: in less, the beats of two groups may well coincide by chance
 
 
 def _named(channel: Channel, definition: Any) -> Channel:
@@ -48,6 +51,18 @@ def _padded(counts: np.ndarray, padding: np.ndarray, fs: float) -> Mask:
 
 def _may_be_lead(channel: Channel) -> bool:
     return not (_names.is_other(channel.real_name) or _names.is_foreign_unit(channel.unit))
+
+
+def _beat_together(groups: list[list[Channel]]) -> bool:
+    """Whether groups of leads have the same beats, and so were recorded at the same time."""
+    fs, length = groups[0][0].fs or 0, groups[0][0].length
+    is_alike = all((group[0].fs, group[0].length) == (fs, length) for group in groups)
+    if not is_alike or fs < MIN_FS or length < LONG_GROUP * fs:
+        return False
+    leads = (np.column_stack([c.read(0, length) for c in group]) for group in groups)
+    with collect_findings():
+        first, *others = (detect_qrs(np.nan_to_num(x), fs) for x in leads)
+    return len(first) > 0 and all(match_beats(first, own, fs).fn <= 1 for own in others)
 
 
 def _group(dataset: Any, index: int, reading: Reading) -> list[Channel]:
@@ -100,7 +115,7 @@ def read(path: Path, reading: Reading) -> list[Channel]:
         read_groups = [_group(dataset, i, reading) for i in chosen]
     with_leads = [group for group in read_groups if any(map(_may_be_lead, group))]
     untimed = [g for g, offset in zip(read_groups, offsets) if offset is None and g in with_leads]
-    if len(untimed) > 1:
+    if len(untimed) > 1 and not _beat_together(with_leads):
         others = [channel for group in read_groups if group not in with_leads for channel in group]
         return one_after_another(with_leads, reading) + others
     starts = [float(offset or 0) / 1000 for offset in offsets]
