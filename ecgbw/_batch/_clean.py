@@ -100,6 +100,9 @@ def run(
         if path.suffix.lower() != ".csv" or any(path == job.target for job in jobs):
             raise ValueError(f"The report cannot be {path.name}. Give it a .csv of its own.")
         _write.check_free([path], inputs, options.overwrite or (options.skip_done and is_earlier))
+    for old in planned.misnamed:
+        kept = _provenance.set_aside(*_provenance.family(old))
+        say(f"The source of {old} was renamed, and gets a new output. The old one is now {kept}.")
     outcomes = {}
     folders = {job.target.parent for job in jobs}
     _write.clear_scratch(folders)
@@ -194,8 +197,8 @@ def clean(
     Warns
     -----
     UserWarning
-        For what was passed over in a folder, and might have held a recording; and for an
-        earlier report that was set aside, since it was changed.
+        For what was passed over in a folder, and might have held a recording; and for what
+        was set aside: a report that was changed, or the output of a file that was renamed.
 
     Examples
     --------

@@ -18,7 +18,7 @@ from ..validation import check_parameters, look_up
 from . import _provenance
 from ._jobs import Job
 from ._provenance import Record, checksum
-from ._report import UNVERIFIED, Outcome
+from ._report import IS_NEW, UNVERIFIED, Outcome
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def _draw(correction: Correction, method: str, path: Path) -> None:
     with borrowed_style():
         if fits_a_sheet(raw):
             stds = [correction.lead(column).std for column in range(len(raw.leads))]
-            known = [std for std in stds if std is not None]
+            known = [] if any(std is None for std in stds) else stds
             title = f"{Path(raw.source).name}, corrected by {method}"
             picture = sheet(correction.corrected(), title, std=np.array(known).T if known else None)
         else:
@@ -120,5 +120,7 @@ def do(job: Job, options: Options) -> Outcome:
         # A long recording gives other programs time to put a file there.
         _write.check_free(paths, _write.identities(raw._files), overwrite=True)
         _check_own(paths, origin, options)
+        old = _provenance.read(job.target)
+        measures[IS_NEW] = not (old and _provenance.has_same_samples(old.origin, origin))
         notes += _provenance.retire(paths[-1], origin)
     return Outcome(job.name, job.target, None, tuple(notes), False, measures)

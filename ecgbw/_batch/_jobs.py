@@ -1,6 +1,7 @@
 """What `clean` is to do: which sources there are, and what else lies among them."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -32,6 +33,7 @@ class Job:
 class Plan:
     jobs: list[Job]
     passed_over: dict[Path, str]  # what else lies in the input folders, and why it is no job
+    misnamed: Sequence[Path] = ()  # outputs whose sources have been renamed
 
     def sentences(self, *, every: bool) -> list[str]:
         """What was passed over. Without `every`, only what might have held a recording."""
@@ -128,11 +130,11 @@ def plan(names: list[str], given: Source, format: str | None, overwrite: bool) -
 
     is_folder = os.fspath(given).endswith(("/", os.sep)) or output.is_dir()
     if is_folder or not output.suffix[1:].isalpha():
-        targets = places({job.source: job.target for job in jobs}, output, overwrite)
+        targets, misnamed = places({job.source: job.target for job in jobs}, output, overwrite)
         for i, job in enumerate(jobs):
             target = targets[job.source]
             jobs[i] = replace(job, target=target, depth=len(target.relative_to(output).parts) - 1)
-        return Plan(jobs, passed_over)
+        return Plan(jobs, passed_over, misnamed)
     if len(jobs) > 1 or not named:
         raise ValueError(f"With several inputs the output must be a folder, not {output.name}.")
     if _write.targets(output)[-1].suffix.lower() != suffix and format:

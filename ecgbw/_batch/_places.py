@@ -123,31 +123,45 @@ def _owned(usual: Places, records: Mapping[Path, Record], output: Path) -> Place
         if _key(path) in usual_keys or _is_of_this_folder(path, record, output)
     }
     match(lambda s: real[s], lambda _, r: r.origin.source)
-    # ... or it was moved or copied with its folder, or was renamed, and holds the same bytes, ...
+    # ... or it was moved, copied or renamed, and holds the same bytes, ...
     names = {Path(source).name for source in set(usual) - set(owned)}
     match(
         lambda s: (Path(s).name, checksums(s)),
         lambda _, r: name(r) in names and (name(r), tuple(r.origin.checksums)),
     )
     match(checksums, lambda _, r: is_gone(r.origin) and tuple(r.origin.checksums))
-    # ... or it was both moved and changed.
+    # ... or it was both moved and changed, and its output has its usual name, or its folder's.
     match(
         lambda s: (Path(s).name, _key(usual[s])),
         lambda path, r: is_gone(r.origin) and (name(r), _key(path)),
     )
+    match(
+        lambda s: Path(s).parts[-2:],
+        lambda path, r: (
+            is_gone(r.origin)
+            and path.parent in (output, output / Path(r.origin.source).parent.name)
+            and Path(r.origin.source).parts[-2:]
+        ),
+    )
     return owned
 
 
-def places(wanted: Places, output: Path, overwrite: bool) -> Places:
-    """With `overwrite`, a new source may take the name of one that is not in this batch."""
+def places(wanted: Places, output: Path, overwrite: bool) -> tuple[Places, list[Path]]:
+    """Each source's output, and the outputs that bear the former name of a renamed source.
+
+    Those would pass for another patient's, so they are to be set aside. With `overwrite`, a new
+    source may take the name of one that is not in this batch.
+    """
     # One file's output lies under the names of its own folders, so a home folder is not searched.
     own_folders = set(Path(next(iter(wanted))).parts)
     records = dict(_records(output, lambda name: len(wanted) > 1 or name in own_folders))
     usual = _apart(wanted, output, set())
-    owned = {
-        source: path.with_name(_write.as_name(path.stem, usual[source].suffix))
-        for source, path in _owned(usual, records, output).items()
-    }
+    owned, misnamed = {}, []
+    for source, path in _owned(usual, records, output).items():
+        if Path(records[path].origin.source).name == Path(_provenance.real(source)).name:
+            owned[source] = path.with_name(_write.as_name(path.stem, usual[source].suffix))
+        else:
+            misnamed.append(path)
     taken = set(map(_key, [*owned.values(), *([] if overwrite else records)]))
     new = {source: path for source, path in usual.items() if source not in owned}
-    return owned | _apart(new, output, taken)
+    return owned | _apart(new, output, taken - set(map(_key, misnamed))), misnamed

@@ -95,7 +95,7 @@ def is_intact(path: Path) -> bool:
     return record is not None and path.is_file() and checksum(path) == record.checksum
 
 
-def _has_same_samples(then: Origin, now: Origin) -> bool:
+def has_same_samples(then: Origin, now: Origin) -> bool:
     """A source with no file, such as the sample, has only its name to tell it by."""
     return then.checksums == now.checksums and (bool(now.checksums) or then.source == now.source)
 
@@ -106,12 +106,12 @@ def is_gone(origin: Origin) -> bool:
 
 def _may_be_same_source(then: Origin, now: Origin) -> bool:
     """A source may have been changed, or moved, or both."""
-    return then.source == now.source or _has_same_samples(then, now) or is_gone(then)
+    return then.source == now.source or has_same_samples(then, now) or is_gone(then)
 
 
 def _is_up_to_date(then: Origin, now: Origin) -> bool:
     """Whether nothing differs but, perhaps, the place of the source."""
-    return _has_same_samples(then, now) and replace(then, source=now.source) == now
+    return has_same_samples(then, now) and replace(then, source=now.source) == now
 
 
 def check_own(path: Path, origin: Origin) -> None:
@@ -164,21 +164,27 @@ def _can_be_made_again(origin: Origin) -> bool:
         return False
 
 
+def family(target: Path) -> list[Path]:
+    """The outputs that share a name with `target`: its picture, and any in another format."""
+    paths = [target.with_suffix(suffix) for suffix in (".png", ".csv", ".edf", ".dat", ".hea")]
+    paths += [target] * (target.suffix != target.suffix.lower())  # such as OUT.CSV
+    return [path for path in paths if path.is_file() and beside(path).is_file()]
+
+
 def retire(target: Path, origin: Origin) -> list[str]:
-    """Before an output is replaced: keep it if it cannot be made again, and say what differs."""
-    old, picture = read(target), target.with_suffix(".png")
-    if old is None or not target.exists() or _is_up_to_date(old.origin, origin):
+    """Before an output is replaced: keep what cannot be made again, and say what differs."""
+    olds = {path: record.origin for path in family(target) if (record := read(path))}
+    others = {path: old for path, old in olds.items() if not has_same_samples(old, origin)}
+    if lost := [path for path, old in others.items() if not _can_be_made_again(old)]:
+        source = olds[lost[-1]].source
+        cause = "what this source held before" if source == origin.source else source
+        return [f"It replaces the output of {cause}, which is now {set_aside(*lost)}."]
+    old, picture = olds.get(target), target.with_suffix(".png")
+    if old is None or _is_up_to_date(old, origin):
         return []
-    drawn = read(picture)
-    has_picture = drawn is not None and drawn.origin == old.origin and is_intact(picture)
-    is_own = old.origin.source == origin.source or _has_same_samples(old.origin, origin)
-    cause = "what this source held before" if is_own else old.origin.source
-    if not _has_same_samples(old.origin, origin) and not _can_be_made_again(old.origin):
-        kept = set_aside(*[picture] * has_picture, *_write.targets(target))
-        return [f"It replaces the output of {cause}, which is now {kept}."]
-    if has_picture:  # It would be wrong.
+    if olds.get(picture) == old and is_intact(picture):  # It would be wrong.
         picture.unlink()
         beside(picture).unlink()
-    if not is_own:
-        return [f"It replaces the output of {cause}."]
+    if target in others:
+        return [f"It replaces the output of {old.source}."]
     return ["It replaces an earlier output, made with other options or by another version."]

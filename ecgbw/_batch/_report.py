@@ -17,7 +17,7 @@ from ._provenance import NO_ORIGIN, Record, checksum
 COLUMNS = ["source", "output", "status", "leads", "duration_s", "heart_rate_bpm", "no_beats_share"]
 COLUMNS += ["wander_rms", "usual_std", "largest_std", "unit", "notes"]
 COLUMNS += ["worst_relative_std", "worst_lead", "worst_column", "worst_time_s"]
-_HEADER = r"\ufeff?source([,;])output.status.leads"  # A spreadsheet may save it with semicolons.
+IS_NEW = "is_new"  # among an outcome's measures: no earlier output was made from its samples
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 ENCODING = "utf-8-sig"  # without the mark at its start, Excel would garble what is not ASCII
 UNVERIFIED = (
@@ -58,27 +58,32 @@ def _cell(value: float | str) -> str:
     return as_text_cell(f"'{text}" if is_like_a_number else text)
 
 
-def _row(outcome: Outcome) -> dict[str, Any]:
+def _row(outcome: Outcome, remarks: Mapping[str, Row]) -> dict[str, Any]:
+    """A remark goes along, unless it may be about other samples that had the same name."""
+    measures = vars(outcome)["_measures"]
     named = {"source": outcome.source, "output": str(outcome.output or "")}
+    own = {} if measures.get(IS_NEW) else remarks.get(named["output"], remarks.get(outcome.source))
     told = {"status": status(outcome), "notes": outcome.error or " ".join(outcome.notes)}
-    return named | told | vars(outcome)["_measures"]
+    return named | told | measures | (own or {})
 
 
 def is_report(path: Path) -> bool:
+    """The reader may have added columns anywhere, and a spreadsheet may have put in semicolons."""
     with suppress(OSError):
-        return path.suffix.lower() == ".csv" and bool(re.match(_HEADER, decoded(first_bytes(path))))
+        header = first_bytes(path).partition(b"\n")[0] if path.suffix.lower() == ".csv" else b""
+        return {b"source", b"output", b"status", b"wander_rms"} <= set(re.findall(rb"\w+", header))
     return False
 
 
 def _remarks(path: Path) -> dict[str, Row]:
-    """For each source, the cells of the columns that the reader has added to a report."""
-    text = decoded(path.read_bytes()).removeprefix("\ufeff")
+    """The cells of the columns that the reader has added, under each row's source and output."""
+    lines = decoded(path.read_bytes()).removeprefix("\ufeff").splitlines(keepends=True)
     found = {}
-    with suppress(csv.Error):  # The report is set aside whole, so nothing is lost.
-        for row in csv.DictReader(text.splitlines(True), delimiter=text[len("source")]):
+    with suppress(csv.Error, KeyError):  # The report is set aside whole, so nothing is lost.
+        for row in csv.DictReader(lines, delimiter=max(",;\t", key=lines[0].count), restval=""):
             row["remarks"] = row.get("remarks") or " ".join(row.pop(None, []))  # under no heading
-            own = {name: cell for name, cell in row.items() if name and name not in COLUMNS}
-            found[row["source"].removeprefix("'")] = {k: v for k, v in own.items() if v}
+            own = {k: cell for k, cell in row.items() if k and cell and k not in COLUMNS}
+            found[row["source"].removeprefix("'")] = found[row["output"] or row["source"]] = own
     return found
 
 
@@ -104,7 +109,7 @@ def rows_in(path: Path | None, tell: Callable[[str], None]) -> Iterator[Callable
     with open(path, "w", encoding=ENCODING, errors="backslashreplace", newline="") as file:
         add({name: name for name in columns})
         try:
-            yield lambda outcome: add(_row(outcome) | remarks.get(outcome.source, {}))
+            yield lambda outcome: add(_row(outcome, remarks))
         finally:
             if columns == COLUMNS:  # One with remarks gets no record, so that it is never lost.
                 _provenance.renew(path, Record(NO_ORIGIN, checksum(path)))

@@ -81,7 +81,9 @@ class Correction:
         if group not in self._beats:
             start, fs = group.samples.start, self.record.fs
             x, at = group.of(self.record)[start : group.samples.stop], self.estimates[group].beats
-            if not self.has_fitted_beats(group):
+            if not group.is_usable:
+                at = np.empty(0, dtype=np.intp)
+            elif not self.has_fitted_beats(group):
                 with collect_findings() as findings:
                     at = detect_qrs(x, fs, heart_rate=self.heart_rate)
                 self.findings += findings
@@ -121,9 +123,11 @@ def correct(
     with collect_findings() as correction.findings:
         for group in correction.groups:
             own = correction.parameters
-            if own.get("beats") is not None and not own.get(
-                "joint"
-            ):  # They may be given lead by lead.
+            if not group.is_usable:
+                correction.estimates[group] = Estimate(0 * group.of(record))  # NaN in its gaps
+                continue
+            # Without joint, the caller may give each lead its own beats.
+            if own.get("beats") is not None and not own.get("joint"):
                 sizes = len(record.leads), len(record.signal)
                 given = beats_of_each_heart(own["beats"], *sizes, record.fs, heart_rate)
                 own = own | {"beats": tuple(given[column] for column in group.columns)}

@@ -22,6 +22,8 @@ from ..validation import MIN_SECONDS, collect_findings, prepare
 STRETCHES, STRETCH = 10, 20.0
 # The waves are compared within so many seconds of a beat, which holds even a wide QRS complex.
 REACH = 0.15
+# An ECG changes more often than this near a beat. A counter or a marker changes once or twice.
+FEWEST_CHANGES = 5
 # With fewer beats than this, nothing can be said to repeat.
 FEWEST_BEATS = 3
 # At its heart's beats, a lead's waves correlate with their mean by more than this. Others give 0.
@@ -32,8 +34,9 @@ SHARP = 0.02
 LEAST_VARIATION = 0.03
 # A second heart needs this clarity. A loose electrode has about 50, and most ECG leads over 200.
 CLEAR = 100
-# Beats of several shapes vary in height. A named lead's need only stand out more than artefacts do.
-PROMINENT = 24
+# Beats of several shapes vary in height. So a named lead's need only be more prominent, or sharper,
+# than a loose electrode's artefacts.
+PROMINENT, VERY_SHARP = 24, 0.27
 # The ECG is usually the first column, so a later one is preferred only if so many times as clear.
 CLEARER = 4
 # Of a lead's own beats, at least this share lie near those of another lead of its heart.
@@ -47,6 +50,7 @@ class Group:
     columns: tuple[int, ...]
     samples: range  # the time in which they were recorded
     is_ecg: bool = True
+    is_usable: bool = True  # A column with hardly a sample suits no method, and is left as it is.
 
     def of(self, record: Recording) -> Signal:
         """Its samples × leads, which are copied only if the recording has other columns too."""
@@ -54,7 +58,10 @@ class Group:
         return leads if len(self.columns) == leads.shape[1] else leads[:, self.columns]
 
     def overlaps(self, other: "Group") -> bool:
-        return self.samples.start < other.samples.stop and other.samples.start < self.samples.stop
+        """Whether they share more than half of the shorter one's time."""
+        ours, theirs = self.samples, other.samples
+        shared = min(ours.stop, theirs.stop) - max(ours.start, theirs.start)
+        return 2 * shared > min(len(ours), len(theirs))
 
 
 @dataclass(frozen=True)
@@ -80,6 +87,7 @@ class Column:
         x = x - x[0]  # A large offset would cost precision.
         self.is_named, self._fs = is_ecg(name), slowed(fs, heart_rate)
         self._is_live = ~missing & np.ptp(x).astype(bool)
+        self._changes = np.diff(x, prepend=x[0]) != 0
         self._whole = butterworth(x, self._fs, SLOWEST_WAVE, order=2)
         edges = BAND[0], min(BAND[1], BELOW_NYQUIST * self._fs)
         self._band = butterworth(x, self._fs, edges, order=2)
@@ -98,6 +106,8 @@ class Column:
     def waves_at(self, beats: Indices) -> Waves:
         beats, reach = beats[self._is_live[beats]], round(REACH * self._fs)
         if len(beats) < FEWEST_BEATS:
+            return Waves()
+        if np.median(around(self._changes, beats, reach, reach).sum(axis=1)) < FEWEST_CHANGES:
             return Waves()
         waves, wholes = (around(x, beats, reach, reach) for x in (self._band, self._whole))
         shapes = _of_length_one(waves)
@@ -125,7 +135,8 @@ class Column:
     @property
     def is_clear(self) -> bool:
         """Whether its own beats are enough to show a heart, beside one that is known already."""
-        return self.own.clarity > CLEAR or (self.is_named and self.own.prominence > PROMINENT)
+        is_no_artefact = self.own.prominence > PROMINENT or self.own.sharpness > VERY_SHARP
+        return self.own.clarity > CLEAR or (self.is_named and is_no_artefact)
 
     @property
     def score(self) -> float:
@@ -182,29 +193,33 @@ def _groups(columns: dict[int, Column], samples: range) -> list[Group]:
     return groups
 
 
-def _turns(valid: Mask, columns: list[int]) -> dict[range, list[int]]:
+def _turns(valid: Mask, columns: list[int], fs: float) -> dict[range, list[int]]:
     """The columns that were recorded in each turn, longest turn first. Most files have one."""
-    if valid[:, columns].all(axis=1).any():  # At some moment, every one of them has a sample.
-        return {range(len(valid)): columns}
     turns: dict[range, list[int]] = {}
     for column in columns:
         own = valid[:, column]
         turns.setdefault(range(own.argmax(), len(own) - own[::-1].argmax()), []).append(column)
+    shared = min(turn.stop for turn in turns) - max(turn.start for turn in turns)
+    if shared >= MIN_SECONDS * fs:  # For some time, all of them were being recorded.
+        return {range(len(valid)): columns}
     return dict(sorted(turns.items(), key=lambda turn: -len(turn[0])))
 
 
 def groups_of(record: Recording, heart_rate: float | None) -> list[Group]:
     """Each column in one group. The first group is the likeliest to be the ECG that is meant."""
     leads, fs, groups = leads_of(record), record.fs, []
-    valid, every = np.isfinite(leads), range(leads.shape[1])
-    usable = [n for n in every if np.count_nonzero(valid[:, n]) >= MIN_SECONDS * fs]
-    if len(usable) < 2:
-        return [Group(tuple(every), range(len(leads)))]
-    for samples, numbers in _turns(valid, usable).items():
+    valid, every, whole = np.isfinite(leads), range(leads.shape[1]), range(len(leads))
+    counts = np.array([np.count_nonzero(own) for own in valid.T])
+    usable = [n for n in every if counts[n] >= MIN_SECONDS * fs]
+    if len(every) == 1 or not usable:
+        return [Group(tuple(every), whole)]
+    for samples, numbers in _turns(valid, usable, fs).items():
         excerpt = _excerpt(leads[samples.start : samples.stop], fs)
         columns = {n: Column(excerpt[:, n], record.leads[n], fs, heart_rate) for n in numbers}
         groups += _groups(columns, samples)
     first, *others = sorted(groups, key=lambda group: not group.is_ecg)
-    # No method takes a column with hardly a sample by itself. Beside others, it gets no weight.
-    scraps = set(every).difference(usable)
-    return [replace(first, columns=tuple(sorted([*first.columns, *scraps]))), *others]
+    # An empty column gets no weight in a fit, so it may go with any.
+    first = replace(first, columns=tuple(n for n in every if n in first.columns or not counts[n]))
+    for sparse in (n for n in every if counts[n] and n not in usable):
+        others.append(Group((sparse,), first.samples, is_ecg=False, is_usable=False))
+    return [first, *others]

@@ -9,7 +9,7 @@ from ..recording import leads_of
 from ..validation import parameters_of
 from ._beats import LONG_PAUSE, Beats
 from ._correct import Correction
-from ._doubt import CELL, Doubt
+from ._doubt import Doubt
 
 COARSE_FS = 20  # hertz: ample for the usual size of a baseline, and light on a day's recording
 CAUSES = "it may be noise or a loose lead, but also a true pause or a fast, wide rhythm."
@@ -87,9 +87,14 @@ def measures_of(correction: Correction) -> Measures:
     found |= zip(["wander_rms", "usual_std", "largest_std"], map(max, zip(*sizes)))
 
     if "usual_std" in found:
-        relative = Doubt(correction).relative_std[:, columns]
-        cell, place = np.unravel_index(relative.argmax(), relative.shape)
-        found["worst_relative_std"] = relative[cell, place]
+        doubt = Doubt(correction)
+        relative = doubt.relative_std[:, columns]
+        cell = relative.max(axis=1).argmax()
+        found["worst_relative_std"] = relative.max()
+        if len(beats.pauses):  # A stretch with no beats is worse than any std, which may be small.
+            first, stop = max(beats.pauses, key=np.ptp)
+            cell = min(first + round(LONG_PAUSE / 2 * record.fs), stop - 1) // doubt.step
+        place = relative[cell].argmax()
         found["worst_lead"], found["worst_column"] = record.leads[columns[place]], columns[place]
-        found["worst_time_s"] = float(cell * round(CELL * record.fs) / record.fs)
+        found["worst_time_s"] = float(cell * doubt.step / record.fs)
     return found

@@ -72,6 +72,7 @@ def test_the_next_patient_on_a_card_leaves_the_last_ones_result(tmp_path, out, h
     assert ecgbw.load(outcome.notes[-1].split("is now ")[1][:-1]).duration == 3
 
 
+@pytest.mark.filterwarnings("ignore:The source of")
 @pytest.mark.parametrize("seed", range(8))
 def test_no_history_of_a_study_loses_or_doubles_an_output(tmp_path, out, seed):
     """Each step adds, changes or renames a file, or renames a ward, and then some are cleaned."""
@@ -90,8 +91,25 @@ def test_no_history_of_a_study_loses_or_doubles_an_output(tmp_path, out, seed):
         outcomes = resume(ways[rng.integers(3)], out)
         assert_each_has_its_own(outcomes)
         cleaned |= {ecgbw.load(outcome.source).duration for outcome in outcomes}
-        assert sorted(lengths(out) + lengths(out, aside=True)) == sorted(cleaned)
+        assert {*lengths(out), *lengths(out, aside=True)} == cleaned
+        assert all(o.output.name.startswith(Path(o.source).stem) for o in outcomes)
         assert len(lengths(out)) == len(outcomes)
+
+
+def test_the_next_patient_in_another_format_leaves_nothing_of_the_last_in_place(tmp_path, out):
+    for seconds, format in ((2, "csv"), (3, "edf")):
+        resume(patient(tmp_path / "card" / "E.csv", seconds).parent, out, format=format, plot=True)
+    assert sorted(path.name for path in out.glob("E*")) == ["E_clean.edf", "E_clean.png"]
+    assert sorted(path.name for path in out.glob("replaced/1/E*")) == ["E_clean.csv", "E_clean.png"]
+
+
+def test_wards_are_moved_and_changed_at_once(tmp_path, out):
+    a, b = (patient(tmp_path / "s" / ward / "p.csv", 2 + i).parent for i, ward in enumerate("ab"))
+    clean(a, out), resume([a, b], out)
+    moved = (tmp_path / "s").rename(tmp_path / "moved")
+    patient(moved / "a" / "p.csv", 9)
+    assert_each_has_its_own(resume(moved, out))
+    assert lengths(out) == [3, 9] and lengths(out, aside=True) == [2]
 
 
 def test_files_with_the_same_bytes_each_have_an_output(tmp_path, out):
@@ -127,7 +145,9 @@ def test_a_remark_in_the_report_is_kept(tmp_path, out, separator):
     clean(study, out, report=report), resume(study, out, report=report)
     assert not (tmp_path / "replaced").exists()
     table = pd.read_csv(report).assign(seen="exclude, señor", notes="my own words")
-    table.to_csv(report, index=False, sep=separator, encoding="cp1252")
+    table[["seen", *table.columns[:-1]]].to_csv(
+        report, index=False, sep=separator, encoding="cp1252"
+    )
     edited = report.read_bytes()
     patient(study / "b.csv", 3)
     for _ in range(2):
@@ -135,10 +155,17 @@ def test_a_remark_in_the_report_is_kept(tmp_path, out, separator):
             resume(study, out, report=report)
         assert list(pd.read_csv(report).seen.fillna("")) == ["exclude, señor", ""]
     assert (tmp_path / "replaced" / "1" / "report.csv").read_bytes() == edited
+    moved = study.rename(tmp_path / "moved")
+    for seconds, kept in ((2, True), (4, False)):  # The second is another patient, of that name.
+        patient(moved / "a.csv", seconds)
+        with pytest.warns(UserWarning, match="remarks"):
+            resume(moved, out, report=report)
+        assert pd.read_csv(report).seen.notna()[0] == kept
 
 
 def test_a_report_of_version_1_is_known_and_a_remark_beyond_its_columns_is_kept(tmp_path, out):
     source, report = patient(tmp_path / "a.csv"), tmp_path / "report.csv"
+    clean([source], out, method="highpass")
     header = "source,output,status,leads,duration_s,heart_rate_bpm,no_beats_share,wander_rms,"
     header += "usual_std,largest_std,unit,notes"
     report.write_text(f"{header}\n{source}{',' * 12}look again\n", "utf-8-sig")

@@ -18,6 +18,10 @@ from ecgbw import Recording, simulate
 from ecgbw._batch import _clean
 from ecgbw.cli import main
 
+needs_links = pytest.mark.skipif(
+    sys.platform == "win32", reason="Windows lets only administrators make symbolic links"
+)
+
 
 def patient(path, seconds=3):
     """Each patient is known by the length of the recording."""
@@ -66,6 +70,7 @@ def test_a_study_that_grows_leaves_no_second_output_of_anyone(tmp_path, out):
     assert len(list(out.rglob("*.csv"))) == 4
 
 
+@needs_links
 def test_a_link_that_now_leads_to_another_patient_is_another_source(tmp_path, out):
     for seconds, day in enumerate(("monday", "tuesday"), 2):
         (tmp_path / "today").unlink(missing_ok=True)
@@ -173,6 +178,7 @@ def test_a_recording_that_is_named_like_an_output_is_listed_and_kept(tmp_path, c
     assert (tmp_path / "a_clean.csv").read_bytes() == kept
 
 
+@needs_links
 def test_bad_folders_and_links_stop_no_batch(tmp_path, out, monkeypatch):
     ward = patient(tmp_path / "ward" / "a.csv").parent
     patient(ward / "locked" / "b.csv")
@@ -284,21 +290,15 @@ def test_the_report_has_the_known_truth_and_ranks_the_noisy_record_first(tmp_pat
 
 def test_text_in_the_report_stays_text(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    names = ["=1+1.csv", "@a;=b.csv", " -x.csv", 'é"\n=y.csv', "007", "3-12", "SEP12"]
+    names = {name: f"'{name}" for name in ["=1+1.csv", " -x.csv", "007", "3-12", "SEP12"]}
+    names["@a;=b.csv"] = "'@a;'=b.csv"
+    if sys.platform != "win32":  # which allows no such name
+        names['é"\n=y.csv'] = 'é" =y.csv'
     for name in names:
         patient(tmp_path / "a.csv").rename(name)
-    clean(names, "out", report="r.csv")
+    clean(list(names), "out", report="r.csv")
     with open("r.csv", encoding="utf-8-sig", newline="") as file:
-        sources = [row["source"] for row in csv.DictReader(file)]
-    assert sources == [
-        "'=1+1.csv",
-        "'@a;'=b.csv",
-        "' -x.csv",
-        'é" =y.csv',
-        "'007",
-        "'3-12",
-        "'SEP12",
-    ]
+        assert [row["source"] for row in csv.DictReader(file)] == list(names.values())
 
 
 def test_the_report_replaces_nothing_that_it_should_not(tmp_path, out):

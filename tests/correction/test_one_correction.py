@@ -34,6 +34,7 @@ def bumps(at, width, heights=1.0):
 
 STEPS = np.arange(20, len(T), 93)
 SENSOR = bumps(STEPS, 0.02, np.random.default_rng(0).uniform(6, 12, len(STEPS)))
+COUNTER = np.repeat(np.random.default_rng(4).integers(60, 80, SECONDS), FS) * 1.0
 PULSE = bumps(HEART.beats + round(0.25 * FS), 0.1)
 
 
@@ -67,6 +68,8 @@ CASES = {
     "two people, named": (named(ONE, OTHER.signal - WANDER), [(0,), (1,)], []),
     "a loose lead": (named(NOISE, ONE, 0 * T, TWO), [(0, 1, 2, 3)], []),
     "an empty column": (unnamed(ONE, np.nan * T, PULSE), [(0, 1)], [2]),
+    "a value each second": (unnamed(np.where(T % 1, np.nan, COUNTER), ONE, TWO), [(1, 2)], [0]),
+    "a value that is held": (unnamed(ONE, COUNTER, np.floor(T)), [(0,)], [1, 2]),
     "in turn": (in_turn(False), [(0, 1), (2, 3)], []),
     "in turn, with a rhythm strip": (in_turn(True), [(4,), (0, 1), (2, 3)], []),
 }
@@ -177,6 +180,13 @@ def test_real_hearts_are_grouped_as_the_results_page_says(physionet):
     for kind, trials, with_names, without in measured_groups().itertuples():
         said = re.search(rf"(?im)^\| {kind}\b[^,|]*\| (\d+) \| (\d+) \| (\d+) \|", page)
         assert list(map(int, said.groups())) == pytest.approx([trials, with_names, without], abs=1)
+
+
+def test_the_report_points_to_a_stretch_with_no_beats_though_its_std_is_small(tmp_path):
+    x = np.where((T > 10) & (T < 17), 0, HEART.signal + (T > 30) * NOISE / 2)
+    ecgbw.save(Recording(x, FS, "mV"), tmp_path / "a.csv")
+    ecgbw.clean(tmp_path / "a.csv", tmp_path / "b.csv", report=tmp_path / "r.csv")
+    assert 10 < pd.read_csv(tmp_path / "r.csv").worst_time_s[0] < 17
 
 
 def test_the_report_names_the_worst_stretch_and_ranks_alike_in_any_unit(tmp_path):

@@ -27,7 +27,7 @@ def _call(start: str, plain: list[str], named: dict[str, Any], end: str = "") ->
 def _correcting(study: Study, recipe: Recipe, column: int | None) -> list[str]:
     """The lines that make `baseline` and `beats`, and `std` if the method has one."""
     result = study.correction(recipe)
-    groups, has_std = result.groups, result.lead(0).std is not None
+    groups, has_std = result.groups, result.estimates[result.groups[0]].std is not None
     own = {k: v for k, v in result.parameters.items() if k != "joint" or len(study.taken) > 1}
     rate = {"heart_rate": result.heart_rate} if result.heart_rate else {}
     x, into = ("x", "") if len(groups) == 1 else ("x[:, leads]", "[:, leads]")
@@ -40,12 +40,14 @@ def _correcting(study: Study, recipe: Recipe, column: int | None) -> list[str]:
         steps = [_call(start, [x, "fs", _text(recipe.method)], own)]
     if len(groups) > 1:
         names = ", ".join(["baseline", *["std"] * has_std])
-        lines = [f"{names} = {', '.join(['x.copy()'] * (1 + has_std))}", *["fits = []"] * has_std]
+        lines = [f"{names} = {', '.join(['0 * x'] * (1 + has_std))}", *["fits = []"] * has_std]
         lines += ["# Only the columns within one of these lists are corrected together."]
-        lines += [f"for leads in {[list(group.columns) for group in groups]}:"]
+        lines += [f"for leads in {[list(group.columns) for group in groups if group.is_usable]}:"]
         steps = lines + [indent(step, "    ") for step in steps + ["fits.append(fit)"] * has_std]
 
     def beats_in(group: Group) -> str:
+        if not group.is_usable:
+            return "[]  # The column has too few samples."
         if result.has_fitted_beats(group):
             return "fit.beats" if len(groups) == 1 else f"fits[{groups.index(group)}].beats"
         start, stop = group.samples.start, group.samples.stop
@@ -62,7 +64,7 @@ def code_for(study: Study, view: View, name: str, uploaded: bool) -> str:
     needless = [None] if several else [None, "all"]
     settings = {key: value for key, value in study.settings.items() if value not in needless}
     is_in_turn = len(result.turns(view.column)) > 1
-    is_whole, has_std = len(result.groups) == 1, result.lead(0).std is not None
+    is_whole, has_std = len(result.groups) == 1, result.estimates[result.groups[0]].std is not None
 
     lines = [*["import numpy as np"] * is_in_turn, "import ecgbw", "from ecgbw import show", ""]
     lines += ["# Put the file beside the notebook, or give its whole path."] * uploaded
@@ -83,7 +85,7 @@ def code_for(study: Study, view: View, name: str, uploaded: bool) -> str:
     else:
         lines += [f'panels = [{{"raw": {above}}}]']
         lines += [f'panels += [{{"corrected": corrected{own}, "detected beats": beats}}]']
-    if view.rival and view.column is not None:
+    if view.rival and view.column is not None and result.group_of(view.column).is_usable:
         rival = study.correction(view.rival)
         columns = list(rival.group_of(view.column).columns)
         x = "x" if is_whole else f"x[:, {columns}]"
