@@ -1,4 +1,6 @@
+import ctypes
 import os
+import sys
 
 import pytest
 
@@ -20,6 +22,13 @@ def physionet():
     except RecordUnavailable:
         pytest.skip("needs the PhysioNet recordings: run `ecgbw fetch`, or set ECGBW_DATA")
     return locate("mitdb/100").parents[2]
+
+
+@pytest.fixture
+def distributed():
+    if sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
+        pytest.skip("under Wine, Dask waits for ever for a tick of Windows' coarse clock")
+    return pytest.importorskip("distributed", reason="needs the extra: pip install '.[dask]'")
 
 
 @pytest.fixture(scope="session")

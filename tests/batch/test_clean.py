@@ -189,10 +189,7 @@ def test_a_bad_command_writes_nothing(tmp_path, monkeypatch, capsys, arguments, 
     assert message in capsys.readouterr().err and not list(tmp_path.iterdir())
 
 
-def test_batches_and_experiments_run_on_a_dask_cluster(raw, tmp_path):
-    distributed = pytest.importorskip(
-        "distributed", reason="needs the extra: pip install '.[dask]'"
-    )
+def test_batches_and_experiments_run_on_a_dask_cluster(raw, tmp_path, distributed):
     trials, cases = [({}, cleaner("median"))], list(rhythm_cases("breathing", 1))
     options = {
         "host": "127.0.0.1",

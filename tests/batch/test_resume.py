@@ -249,7 +249,7 @@ def test_a_job_that_a_cluster_runs_twice_finds_no_false_clash(tmp_path, out, mon
     assert_each_has_its_own(clean([patient(tmp_path / "a.csv")], out, format="wfdb"))
 
 
-def test_the_dask_example_in_the_docs_runs_as_a_script(tmp_path):
+def test_the_dask_example_in_the_docs_runs_as_a_script(tmp_path, distributed):
     page = (Path(__file__).parents[2] / "docs" / "files.md").read_text(encoding="utf-8")
     (example,) = [code for code in re.findall(r"```python\n(.*?)```", page, re.S) if "dask" in code]
     (tmp_path / "example.py").write_text(example)
