@@ -106,6 +106,7 @@ def test_the_screen_the_download_the_code_and_clean_agree(tmp_path, case, method
     cleaned, column = ecgbw.load(outcome.output, lead="all").signal, hearts[0][-1]
 
     bench = show.workbench(str(path))
+    assert bench.view.column == hearts[0][0]
     bench.lead.value, bench.controls["method"].value, bench.window.label = column, method, "30 s"
     for name, value in parameters.items():
         if f"_{name}" in bench.controls:  # One lead has no control for joint.

@@ -128,7 +128,8 @@ class Workbench(Live):
         wanted = None if new_file else self.lead.value
         fits = wanted in taken or (wanted == ALL and len(taken) > 1)
         self.lead.options = options
-        self.lead.value = wanted if fits else taken[0] if taken else None
+        likeliest = taken[self.study.default.groups[0].columns[0]] if self.study else None
+        self.lead.value = wanted if fits else likeliest
 
     def _fit_to(self, study: Study, keep_place: bool) -> None:
         self.position.max = math.ceil(study.record.duration)
