@@ -50,7 +50,8 @@ def about_columns(correction: Correction) -> list[str]:
             f"hearts, or a heart and a sensor. The beats counted are {names(hearts[0].columns)}'s."
         )
     elif hearts and len(hearts[0].columns) > 1 and correction.parameters.get("joint"):
-        notes.append(f"These were corrected together, as leads of one heart: {listed}.")
+        count = len(hearts[0].columns)
+        notes.append(f"Its {count} leads were corrected together, as those of one heart: {listed}.")
     if others := [column for group in groups if not group.is_ecg for column in group.columns]:
         notes.append(f"These look like no ECG, and were corrected apart from any: {names(others)}.")
     leads = leads_of(record)

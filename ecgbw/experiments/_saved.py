@@ -18,7 +18,7 @@ def as_text(table: pd.DataFrame) -> str:
     return table.to_csv(index=False, float_format="%.5g", lineterminator="\n")
 
 
-def differences(saved: pd.DataFrame, fresh: pd.DataFrame) -> list[str]:
+def differences(saved: pd.DataFrame, fresh: pd.DataFrame, share: float = 2e-3) -> list[str]:
     """Where two tables differ by more than another processor's rounding would explain."""
     fresh = pd.read_csv(io.StringIO(as_text(fresh)))
     if list(saved.columns) != list(fresh.columns) or len(saved) != len(fresh):
@@ -27,7 +27,7 @@ def differences(saved: pd.DataFrame, fresh: pd.DataFrame) -> list[str]:
     for column in saved.columns:
         old, new = saved[column], fresh[column]
         if old.dtype.kind == "f" or new.dtype.kind == "f":
-            same = np.isclose(old, new, rtol=2e-3, atol=1e-3, equal_nan=True)
+            same = np.isclose(old, new, rtol=share, atol=1e-3, equal_nan=True)
         else:
             same = (old == new) | (old.isna() & new.isna())
         found += [

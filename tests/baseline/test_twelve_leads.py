@@ -139,6 +139,5 @@ def test_the_workbench_draws_on_all_leads(tmp_path):
     bench.lead.label = "V3"
     x = ecgbw.load(tmp_path / "raw.csv", lead="all").signal
     expected = ecgbw.estimate_baseline(x, FS, joint=True)[:, V3]
-    whole = slice(0, len(x))
-    shown = bench.study.estimate(bench.view.recipe, whole, whole, bench.view.column).baseline
+    shown = bench.study.correction(bench.view.recipe).lead(bench.view.column).baseline
     assert np.allclose(shown, expected, atol=1e-6)

@@ -1,5 +1,7 @@
 """The saved result tables."""
 
+import sys
+
 import pandas as pd
 import pytest
 
@@ -17,7 +19,9 @@ def test_the_saved_table_is_what_the_code_computes(physionet, name):
 @pytest.mark.parametrize("table", [_accuracy.accuracy, _accuracy.kept, _accuracy.jumps])
 def test_the_default_methods_rows_in_the_headline_tables_are_up_to_date(physionet, table):
     saved = _saved.read(table.__name__).query("method == 'beat_locked'").reset_index(drop=True)
-    assert _saved.differences(saved, table({"beat_locked": cleaner("beat_locked")})) == []
+    fresh = table({"beat_locked": cleaner("beat_locked")})
+    # The tables were made on Linux. With Windows' libraries, one error is 6.1 µV for 6.2.
+    assert _saved.differences(saved, fresh, 0.002 if sys.platform == "linux" else 0.02) == []
 
 
 def test_reproduce_writes_a_table_and_notices_a_change(tmp_path, monkeypatch, capsys):

@@ -151,7 +151,7 @@ def test_the_beats_are_found_once(searches, tmp_path, leads):
     path = saved(np.column_stack([X, -X])[:, :leads].squeeze(), tmp_path)
     ecgbw.fit_baseline(X, FS)
     alone = len(searches)
-    once = alone * (1 if leads == 1 else 1 + leads)  # Each lead is asked whose heart it shows.
+    once = alone * (1 if leads == 1 else 2)  # The first lead's beats show that both are one heart.
     ecgbw.clean(path, tmp_path / "b.csv", plot=True)
     assert len(searches) == alone + once > 0
     searches.clear()
