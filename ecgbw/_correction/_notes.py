@@ -54,8 +54,8 @@ def about_columns(correction: Correction) -> list[str]:
         notes.append(f"Its {count} leads were corrected together, as those of one heart: {listed}.")
     if others := [column for group in groups if not group.is_ecg for column in group.columns]:
         notes.append(f"These look like no ECG, and were corrected apart from any: {names(others)}.")
-    leads = leads_of(record)
-    if len(empty := np.flatnonzero(~(np.fmax.reduce(leads) > np.fmin.reduce(leads)))):
+    is_live = [np.fmax.reduce(lead) > np.fmin.reduce(lead) for lead in leads_of(record).T]
+    if empty := [column for column, live in enumerate(is_live) if not live]:
         notes.append(f"Flat or missing throughout: {names(empty)}.")
     return notes
 
