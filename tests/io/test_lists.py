@@ -9,6 +9,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import yaml
 from test_formats import zipped
 
 import ecgbw
@@ -58,6 +59,15 @@ def listed(separator, x=X):
 def test_json_is_refused_by_name(tmp_path, layout, encoding):
     (tmp_path / "a.txt").write_text(JSON[layout], encoding)
     assert_refused(tmp_path / "a.txt", "it is JSON")
+
+
+def test_yaml_is_refused_with_a_remedy_that_works(tmp_path):
+    path, out = tmp_path / "a.txt", tmp_path / "a.npz"
+    path.write_text(yaml.dump({"samples": SAMPLES, "version": 2}))
+    remedy = assert_refused(path, "it is YAML").partition("rate: ")[2]
+    names = {"yaml": yaml, "numpy": np, "open": pathlib.Path.read_text}
+    exec(remedy, names | {"IN": path, "OUT": out, "RATE": FS})
+    np.testing.assert_array_equal(ecgbw.load(out).signal, X)
 
 
 def test_json_in_an_archive(tmp_path):

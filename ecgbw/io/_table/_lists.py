@@ -1,4 +1,4 @@
-"""Refuse text whose samples lie in lists: JSON, and tables with a recording in one cell.
+"""Refuse text whose samples lie in lists: JSON, YAML, and tables with a recording in one cell.
 
 Read as a table, such text would give leads laid end to end, or dates among the samples. No
 argument mends that, so these errors offer none.
@@ -13,6 +13,10 @@ JSON = (
     "keys and rate: x = json.loads(pathlib.Path(IN).read_bytes())['samples']; "
     "numpy.savez(OUT, ecg=numpy.array(x, float), fs=RATE). If each line has the next samples, "
     "take x = pandas.read_json(IN, lines=True)['samples'].explode()"
+)
+YAML = (
+    "it is YAML, which has no one layout for an ECG. Convert it in Python, with your file's own "
+    "key and rate: numpy.savez(OUT, ecg=yaml.safe_load(open(IN))['samples'], fs=RATE)"
 )
 COPY_OUT = (
     "Copy one lead's samples, and nothing else, into a text file: on one line, or one to a line."
@@ -34,6 +38,11 @@ def is_json(lines: list[str]) -> bool:
     # A table may have a header in JSON. Then every bracket is closed, and plain rows follow.
     is_open = sum(map(text.count, "[{")) > sum(map(text.count, "]}"))
     return is_open or text.rstrip(",").endswith(("]", "}"))
+
+
+def is_yaml(lines: list[str]) -> bool:
+    """Whether most lines are items of a list, each a dash and a number."""
+    return sum(bool(re.match(r"\s*(- +)+-?\d", line)) for line in lines) > len(lines) / 2
 
 
 def check_cells(rows: list[list[str]]) -> None:

@@ -100,6 +100,8 @@ def read(file: TextIO, row: str, reading: Reading) -> list[Channel]:
     lines = [text for _, text in head]
     if _lists.is_json(lines) and not _sideways.is_bare(lines):
         raise Unreadable(_lists.JSON)
+    if _lists.is_yaml(lines):
+        raise Unreadable(_lists.YAML)
     if _sideways.is_sideways(lines):
         return _sideways.read(lines, file, reading)
     unlabelled = _unlabelled(head)
