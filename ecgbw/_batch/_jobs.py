@@ -90,11 +90,13 @@ def _earlier_outputs(jobs: list[Job], named: set[str], output: Path) -> dict[Pat
     found = {}
     for job in jobs:
         path = Path(job.source)
-        # Outputs can be cleaned again, if they are asked for alone and by name, or lie elsewhere.
-        signs = [has_others, path.is_relative_to(output), job.source not in named]
-        if (job.source in ours and sum(signs) > 1) or (signs[-1] and _report.is_report(path)):
+        is_named, is_inside = job.source in named, path.is_relative_to(output)
+        # An output is cleaned again if the batch has only outputs, and it goes to another folder.
+        # If it was given by its name, either of these is enough.
+        is_wanted = not (has_others and is_inside) if is_named else not (has_others or is_inside)
+        if (job.source in ours and not is_wanted) or (not is_named and _report.is_report(path)):
             found[path] = AN_OUTPUT
-        elif job.source not in named and path.with_suffix("") in stems:
+        elif not is_named and path.with_suffix("") in stems:
             found[path] = LIKE_AN_OUTPUT
     return found
 

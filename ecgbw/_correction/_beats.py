@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -35,9 +35,13 @@ class Beats:
     @classmethod
     def joined(cls, turns: list[Beats]) -> Beats:
         """Of leads that were recorded one after another."""
-        at, intervals, pauses, lost, seconds = zip(*map(astuple, turns))
-        arrays = np.concatenate(at), np.concatenate(intervals), np.concatenate(pauses)
-        return cls(*arrays, sum(lost), sum(seconds))
+        return cls(
+            np.concatenate([turn.at for turn in turns]),
+            np.concatenate([turn.intervals for turn in turns]),
+            np.concatenate([turn.pauses for turn in turns]),
+            sum(turn.seconds_lost for turn in turns),
+            sum(turn.seconds for turn in turns),
+        )
 
     @property
     def heart_rate(self) -> float | None:

@@ -53,6 +53,10 @@ class Correction:
         self.findings: list[Warning] = []
         self._beats: dict[Group, Beats] = {}
 
+    @property
+    def has_std(self) -> bool:
+        return self.estimates[self.groups[0]].std is not None
+
     def group_of(self, column: int) -> Group:
         return next(group for group in self.groups if column in group.columns)
 

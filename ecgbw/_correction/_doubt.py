@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..dsp import around
-from ..recording import Indices, Signal, leads_of
+from ..recording import Indices, Recording, Signal, leads_of
 from ._correct import Correction
 from ._hearts import Group
 
@@ -15,12 +15,11 @@ SAMPLED = 500  # beats or so, spread over the recording: ample for a median
 SOUND, LARGE_STD, NO_BEATS, MISSING = range(4)  # where several hold, the last is given
 
 
-def _qrs_heights(correction: Correction, group: Group) -> Signal:
+def _qrs_heights(record: Recording, group: Group, beats: Indices) -> Signal:
     """For each lead of a group, from peak to peak. It is 0 where there are no beats.
 
     A lead that is small by nature, as III often is, is measured against its heart's usual lead.
     """
-    record, beats = correction.record, correction.beats(group.columns[0]).at
     half, some = round(HALF_QRS * record.fs), beats[:: len(beats) // SAMPLED + 1]
     heights = np.zeros(len(group.columns))
     for place, column in enumerate(group.columns):
@@ -43,13 +42,15 @@ class Doubt:
         self.relative_std = np.zeros((len(cells), leads.shape[1]))
         self.causes: Indices = np.full(self.relative_std.shape, SOUND)
         for group in correction.groups:
-            for column, height in zip(group.columns, _qrs_heights(correction, group)):
+            beats = correction.beats(group.columns[0])
+            heights = _qrs_heights(correction.record, group, beats.at)
+            for column, height in zip(group.columns, heights):
                 causes = self.causes[:, column]
                 missing = np.logical_or.reduceat(~np.isfinite(leads[:, column]), cells)
                 if (std := correction.lead(column).std) is not None:
                     relative = np.maximum.reduceat(std, cells) / height if height else np.inf
                     self.relative_std[:, column] = np.where(missing, 0, relative)
                 causes[self.relative_std[:, column] > UNSURE] = LARGE_STD
-                for first, stop in np.searchsorted(cells, correction.beats(column).pauses):
+                for first, stop in np.searchsorted(cells, beats.pauses):
                     causes[first:stop] = NO_BEATS
                 causes[missing] = MISSING

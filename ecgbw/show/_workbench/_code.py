@@ -27,7 +27,7 @@ def _call(start: str, plain: list[str], named: dict[str, Any], end: str = "") ->
 def _correcting(study: Study, recipe: Recipe, column: int | None) -> list[str]:
     """The lines that make `baseline` and `beats`, and `std` if the method has one."""
     result = study.correction(recipe)
-    groups, has_std = result.groups, result.estimates[result.groups[0]].std is not None
+    groups, has_std = result.groups, result.has_std
     own = {k: v for k, v in result.parameters.items() if k != "joint" or len(study.taken) > 1}
     rate = {"heart_rate": result.heart_rate} if result.heart_rate else {}
     x, into = ("x", "") if len(groups) == 1 else ("x[:, leads]", "[:, leads]")
@@ -64,7 +64,7 @@ def code_for(study: Study, view: View, name: str, uploaded: bool) -> str:
     needless = [None] if several else [None, "all"]
     settings = {key: value for key, value in study.settings.items() if value not in needless}
     is_in_turn = len(result.turns(view.column)) > 1
-    is_whole, has_std = len(result.groups) == 1, result.estimates[result.groups[0]].std is not None
+    is_whole, has_std = len(result.groups) == 1, result.has_std
 
     lines = [*["import numpy as np"] * is_in_turn, "import ecgbw", "from ecgbw import show", ""]
     lines += ["# Put the file beside the notebook, or give its whole path."] * uploaded

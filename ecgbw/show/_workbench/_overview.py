@@ -31,6 +31,7 @@ from ..._drawing._style import DPI, INK, WIDTH, Picture, as_png, colour
 from ...dsp import block_means
 from ...recording import Signal
 from ._study import Study
+from ._view import YELLOW
 
 LABEL = 0.42  # inches from a row to its label
 TITLE = "The whole recording. No stretch of it is in doubt."
@@ -44,7 +45,7 @@ OUTLINE = 2  # pixels. The mark is not filled, or it would pass for a shade.
 NARROWEST_MARK = 4  # pixels either side of its middle
 LOWEST_SHADE = 0.2  # of a row's height, so that a second shows even among 24 hours
 SHADES = {
-    LARGE_STD: (f"beat_locked's std over {100 * UNSURE:g} % of the QRS height", "#F5D36B"),
+    LARGE_STD: (f"beat_locked's std over {100 * UNSURE:g} % of the QRS height", YELLOW),
     NO_BEATS: (f"no beats for over {LONG_PAUSE:g} s", "#EE9A7A"),
     MISSING: ("samples missing", "#AAAAAA"),
 }

@@ -23,7 +23,8 @@ LEAD_GAP = 0.12  # inches between leads, which have no legends of their own
 PAPER_GAP = 0.2  # inches: on paper a row has numbers at its very top and bottom
 SHORT, MOST_COLUMNS = 2.0, 3  # seconds: in such a window, so many panels stand side by side
 FEW_LEADS = 3  # up to so many get a panel's full height
-IN_DOUBT = {"color": "#F5D36B", "lw": 9, "solid_capstyle": "butt"}  # a bar, behind the trace
+YELLOW = "#F5D36B"  # for what is in doubt, here and in the overview
+IN_DOUBT = {"color": YELLOW, "lw": 9, "solid_capstyle": "butt"}  # a bar, behind the trace
 
 
 @dataclass(frozen=True)
