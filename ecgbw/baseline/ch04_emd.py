@@ -166,7 +166,7 @@ def hilbert_spectrum(imfs: ArrayLike, fs: float) -> tuple[Signal, Signal]:
     return turning * check_fs(fs) / (2 * np.pi), np.abs(analytic)
 
 
-def _qrs_window(x: Signal, imfs: Signal, fs: float) -> Signal:
+def qrs_window(x: Signal, imfs: Signal, fs: float) -> Signal:
     """1 on the QRS complexes and 0 between them, with sloping sides."""
     fast = imfs[:QRS_MODES].sum(axis=0)
     activity = ndimage.uniform_filter1d(np.abs(fast), odd_samples(SMOOTHING, fs))
@@ -217,7 +217,7 @@ def emd_denoise(x: ArrayLike, fs: float) -> Signal:
     """
     noisy = np.asarray(x, dtype=np.float64)
     imfs, _ = decompose(noisy, most=MODES)
-    window = _qrs_window(noisy, imfs, fs)
+    window = qrs_window(noisy, imfs, fs)
     between = window < 0.01
     count = _noisy_count(imfs[:, between]) if between.any() else 0
     return noisy - (1 - window) * imfs[:count].sum(axis=0)

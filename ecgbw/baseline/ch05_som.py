@@ -33,7 +33,7 @@ def _online(points: Signal, chain: Signal, sigma: float, epochs: int) -> Signal:
     return network.get_weights()[:, 0]
 
 
-def _batch(points: Signal, chain: Signal, sigma: float, epochs: int) -> Signal:
+def train_batch(points: Signal, chain: Signal, sigma: float, epochs: int) -> Signal:
     """Move every neuron at once to where equation 1 would leave it on average."""
     for done in np.arange(1, epochs + 1) / epochs:
         winner = spatial.KDTree(chain).query(points)[1]
@@ -57,7 +57,7 @@ def neurons(
     else:
         starts = np.arange(0, len(x), max(int(min(fs / BATCH_FS, spacing * fs / 4)), 1))
         means = np.add.reduceat(points, starts) / np.diff(starts, append=len(x))[:, None]
-        chain = _batch(means, chain, reach / spacing, epochs)
+        chain = train_batch(means, chain, reach / spacing, epochs)
     return chain[:, 0] / scale, chain[:, 1]
 
 

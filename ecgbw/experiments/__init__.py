@@ -2,7 +2,7 @@
 
 A table is a function that needs no arguments, listed in `_TABLES`, and `_saved` keeps it as CSV.
 `_records` names the recordings, and `_reference` finds the quiet ones that serve as truth.
-`_patients` gathers wander from many patients.
+`_patients` gathers wander from many patients. `_claims` has the tables behind the verdicts.
 `_scoring` scores a baseline method, `_changes` what it keeps of the heart's own changes, and
 `_detection` a detector. `_rivals` has the simple methods and the outside tools.
 `_compare` ranks a reader's function. For the assignment, `_assignment` draws the work and scores
@@ -16,7 +16,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from ..validation import look_up
-from . import _saved
+from . import _claims, _saved
 from ._accuracy import ablation, accuracy, jumps, kept, patients, rhythms
 from ._calm import calm_ventricular
 from ._clinical import clinical
@@ -41,6 +41,7 @@ __all__ = ["cases", "compare", "over_records", "pooled", "table"]
 _TABLES: dict[str, Callable[[], pd.DataFrame]] = {
     compute.__name__: compute
     for compute in (
+        *_claims.TABLES,
         *(wavelet_qrs, gradient_der, gradient_rivals, gradient_threshold, gradient_ratio),
         *(packets_prd, packets_level, emd_snr, emd_wandering, emd_noise, som_st),
         *(accuracy, kept, wanders, patients, trade, clinical, rhythms, ventricular, jumps),

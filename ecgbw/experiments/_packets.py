@@ -24,7 +24,7 @@ THRESHOLDS = [("none", "tree"), *product(("hard", "soft"), ("tree", "node"))]
 LEVELS = (6, 7, 8, 9)
 
 
-def _drifts(fs: float) -> dict[str, Signal]:
+def paper_drifts(fs: float) -> dict[str, Signal]:
     shapes = {
         name: simulate.wander(kind, SECONDS, fs, frequency=frequency)
         for name, (kind, frequency) in DRIFTS.items()
@@ -36,7 +36,7 @@ def _one_reading(reading: dict[str, Any]) -> Rows:
     record = load("mitdb/108", duration=SECONDS)
     x, fs = record.signal - record.signal.mean(), record.fs
     undisturbed = remove_baseline(x, fs, "wavelet_packet", **reading)
-    for name, drift in _drifts(fs).items():
+    for name, drift in paper_drifts(fs).items():
         drifted = x + drift
         y = remove_baseline(drifted, fs, "wavelet_packet", **reading)
         against = {"record": x, "input": drifted, "own_output": undisturbed}
@@ -63,7 +63,7 @@ def _levels_of_one_record(name: str) -> Rows:
     for level in LEVELS:
         outputs = [
             remove_baseline(reference + drift, record.fs, "wavelet_packet", level=level)
-            for drift in _drifts(record.fs).values()
+            for drift in paper_drifts(record.fs).values()
         ]
         mean = np.mean([prd(reference, y) for y in outputs])
         yield {"record": name, "heart_rate": rate, "level": level, "prd": mean}

@@ -27,6 +27,14 @@ def _plain_logs(ax: Any, log: str, limits: Mapping[str, Any]) -> None:
         axis.set_minor_formatter(NullFormatter())
 
 
+def _band_of_records(ax: Any, column: pd.Series, ink: str) -> pd.Series:
+    """Shade the middle 80 % of the records at each point, and return their median."""
+    records = column.groupby(level=0)
+    low, high = records.quantile(0.1), records.quantile(0.9)
+    ax.fill_between(low.index, low, high, color=ink, alpha=0.15, lw=0)
+    return records.median()
+
+
 def curves(
     title: str,
     *tables: pd.DataFrame,
@@ -40,19 +48,24 @@ def curves(
 
     `x` and `y` label the axes, `log` names the logarithmic ones ("x", "y" or "xy"), and
     `limits` such as ``ylim`` go to all. The tables share one legend, that of the first.
+
+    If the index has a second level named "record", a line is the median record, and a band
+    around it holds the middle 80 % of the records.
     """
     picture, axes = figure(title, 1, len(tables), height=height, squeeze=False)
     for i, (ax, table) in enumerate(zip(axes[0], tables)):
         taken = {known_colour(str(label)) for label in table.columns}
         spare = iter([c for c in CYCLE if c not in taken] * len(table.columns))
         used: list[str] = []
+        by_record = table.index.names[1:] == ["record"]
         for label, column in table.items():
             used.append(known_colour(str(label)) or next(spare))
+            line = _band_of_records(ax, column, used[-1]) if by_record else column
             dashes = ["-", "--", ":"][(used.count(used[-1]) - 1) % 3]
-            marker = "os^vD<>"[len(used) % 7] if len(table) < 25 else ""
+            marker = "os^vD<>"[len(used) % 7] if len(line) < 25 else ""
             if str(label).startswith("control"):  # it often lies on another curve: let that show
                 dashes, marker = ":", "x"
-            ax.plot(column, color=used[-1], ls=dashes, marker=marker, ms=4, label=str(label))
+            ax.plot(line, color=used[-1], ls=dashes, marker=marker, ms=4, label=str(label))
         _plain_logs(ax, log, limits)
         ax.set(xlabel=x, ylabel=y if isinstance(y, str) else y[i], **limits)
         ax.grid(color="#E8E8E8")

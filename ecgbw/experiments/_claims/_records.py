@@ -1,0 +1,52 @@
+"""Which strips stand for a record, which wander they get, and how they come to count once."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from ... import simulate
+from ...io import load
+from ...recording import Recording
+from .._scoring import Rows, tabulate
+
+USUAL, HEAVY = 0.1, 0.5  # millivolts RMS of added wander
+SIZES = (0.0, USUAL, HEAVY)
+MINUTES = (5, 15, 25)  # where the strips of an MIT-BIH record start, whatever they hold
+
+
+def number_of(name: str) -> int:
+    """100 for "mitdb/100". It seeds the wander, so that the records get different pieces."""
+    return int(name.split("/")[1])
+
+
+def strips_of(name: str, seconds: float = 30) -> Iterator[tuple[Recording, int]]:
+    """The strips of an MIT-BIH record's first lead, each with the seed of its wander."""
+    for minute in MINUTES:
+        yield load(name, start=60 * minute, duration=seconds), number_of(name) + minute
+
+
+def wandering_strips(name: str, seconds: int, own: list[int]) -> Iterator[tuple[str, Recording]]:
+    """The strips that start at the seconds `own`, as they are, and the others with wander added."""
+    for start in own:
+        yield "own", load(name, start=start, duration=seconds)
+    for strip, seed in strips_of(name, seconds):
+        for label, size in {"usual": USUAL, "heavy": HEAVY}.items():
+            wander = simulate.wander("real", seconds, strip.fs, rms=size, seed=seed)
+            yield label, replace(strip, signal=strip.signal + wander)
+
+
+def by_record(
+    rows_for: Callable[[str], Rows], records: Iterable[str], trial: list[str]
+) -> pd.DataFrame:
+    """One row for each record and trial, which has the median of each score over the strips.
+
+    `rows_for` yields a row for each strip and trial of a record. `trial` names the columns that
+    tell the trials apart, and the other columns are scores.
+    """
+
+    def named(name: str) -> Rows:
+        return ({"record": name} | row for row in rows_for(name))
+
+    rows = tabulate(named, records, "judging")
+    return rows.groupby(["record", *trial], sort=False, as_index=False, dropna=False).median()
