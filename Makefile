@@ -47,6 +47,7 @@ lint: $(DEV)
 
 notebooks: $(DEV)  ## refresh the outputs saved in the notebooks, and the README's picture
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tools.refresh
+	$(BIN)/python -m tools.verdicts
 	ECGBW_OFFLINE=1 $(BIN)/python -m tools.readme_picture
 
 bench: $(DEV)  ## measure the speed, beside the rivals

@@ -9,7 +9,7 @@ import nbformat
 import pytest
 
 from ecgbw.show._live import WIDGET
-from tools import drive
+from tools import drive, verdicts
 from tools.refresh import NOTEBOOKS, STAND_IN, execute
 
 every_chapter = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -112,14 +112,6 @@ def test_every_figure_has_an_alternative_text(path):
     assert figures and [cell.source for cell in figures if not cell.metadata.get("alt")] == []
 
 
-def verdicts_of(notebook):
-    """For each claim: its words, the verdict under the paper's conditions, and the one beyond."""
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    said = [output.get("data", {}).get("text/markdown", "") for output in outputs]
-    (table,) = [text for text in said if text.startswith("| the claim |")]
-    return [row.strip("| ").split(" | ") for row in table.splitlines()[2:]]
-
-
 @every_paper
 def test_a_papers_chapter_is_a_lesson_and_then_a_guide_to_the_paper(path):
     lesson, rest = prose(nbformat.read(path, 4)).split("\n## With the paper open\n")
@@ -132,22 +124,15 @@ def test_a_papers_chapter_is_a_lesson_and_then_a_guide_to_the_paper(path):
 
 
 @every_paper
-def test_each_claim_has_an_experiment_and_two_verdicts(path):
+def test_each_claim_has_an_experiment_a_label_a_range_and_a_count_of_records(path):
     notebook = nbformat.read(path, 4)
-    verdicts = verdicts_of(notebook)
-    assert 3 <= len(verdicts) == prose(notebook).count("#### Claim ") <= 5
-    for _, under, beyond in verdicts:
+    rows = verdicts.verdicts_of(notebook)
+    assert 3 <= len(rows) == prose(notebook).count("#### Claim ") <= 5
+    for _, under, beyond in rows:
         assert re.match(r"\*\*(Reproduced|Not reproduced|Depends on|Cannot be tested)", under)
-        assert re.match(r"\*\*(Holds|Fails|Depends on|Not tested)", beyond)
+        assert not re.search(r"\*\*|^(Holds|Fails|Not tested)", beyond)
+        assert re.search(r"(of|all|the) \d+ (\w+ )?records", f"{under} {beyond}")
 
 
-@every_paper
-def test_the_summary_of_the_claims_gives_the_chapters_verdicts(path):
-    summary = (path.parents[1] / "docs" / "papers.md").read_text(encoding="utf-8")
-    (section,) = [part for part in summary.split("\n## ")[1:] if f"Chapter {path.name[:2]}" in part]
-    rows = [line for line in section.splitlines() if line.startswith("| ")][2:]
-    expected = []
-    for claim, *both in verdicts_of(nbformat.read(path, 4)):
-        under, beyond = (verdict.split("**")[1].rstrip(".") for verdict in both)
-        expected.append(f"| {claim} | {under} | {beyond} |")
-    assert rows == expected
+def test_the_summary_of_the_claims_gives_the_chapters_verdicts():
+    assert verdicts.PAGE.read_text(encoding="utf-8") == verdicts.renewed_page()

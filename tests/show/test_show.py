@@ -1,6 +1,7 @@
 """The helpers through which a chapter gets its records, gives its verdicts and marks answers."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import ecgbw
@@ -68,3 +69,11 @@ def doubles(function):
 def test_an_answer_is_marked_and_a_likely_mistake_is_named(capsys, answer, mark):
     show.check(answer, doubles, "Multiply.")
     assert capsys.readouterr().out.startswith(mark)
+
+
+def test_a_curve_over_records_is_their_median_in_a_band_of_the_middle_ones():
+    index = pd.MultiIndex.from_product([[1, 2], list("abcdefghijk")], names=["size", "record"])
+    errors = [*range(10), 1000, *range(20, 31)]
+    (ax,) = show.curves("", pd.DataFrame({"error": errors}, index), x="x", y="y").axes
+    assert ax.lines[0].get_xydata().tolist() == [[1, 5], [2, 25]]
+    assert set(ax.collections[0].get_paths()[0].vertices[:, 1]) == {1, 9, 21, 29}

@@ -21,7 +21,7 @@ from .._detection import scorer
 from .._records import LUDB, LUDB_TEST, MITDB
 from .._scoring import Rows
 from ._measures import share_left
-from ._records import HEAVY, SIZES, USUAL, by_record, number_of
+from ._records import BOTH_LEADS, HEAVY, SIZES, USUAL, by_record, number_of, patients_wander
 
 RECORDS = LUDB + LUDB_TEST  # the settings were chosen on the first twenty
 LEADS = ("i", "avl", "v1", "v5", "v6")  # those of the paper's figures
@@ -60,17 +60,19 @@ def _trials() -> Iterator[Trial]:
 def _left_in_record(name: str) -> Rows:
     for seed, lead in enumerate(LEADS, start=number_of(name)):
         strip = load(name, lead=lead, duration=SECONDS)
-        for size, transition in product((USUAL, HEAVY), TRANSITIONS):
-            wander = simulate.wander("real", SECONDS, strip.fs, rms=size, seed=seed)
+        recorded = simulate.wander("real", SECONDS, strip.fs, rms=1, seed=seed)
+        shapes = {"recorded": recorded, "patients": patients_wander(strip, seed)}
+        for size, transition, label in product((USUAL, HEAVY), TRANSITIONS, shapes):
+            wander = size * shapes[label]
             design = {"cutoff": paper.BAND[0], "transition": transition}
             without = remove_baseline(strip.signal, strip.fs, "kaiser", **design)
             y = remove_baseline(strip.signal + wander, strip.fs, "kaiser", **design)
             left = share_left(without, y, wander, strip.fs)
-            yield {"size": size, "transition": transition, "left": left}
+            yield {"size": size, "transition": transition, label: left}
 
 
 def kaiser_strips() -> pd.DataFrame:
-    """The percentage of recorded wander that the filter leaves in each LUDB record."""
+    """The percentage left of recorded wander and of the patients', in each LUDB record."""
     return by_record(_left_in_record, RECORDS, ["size", "transition"])
 
 
@@ -113,19 +115,19 @@ def wavelet_strips() -> pd.DataFrame:
 
 
 def _whole_record(name: str) -> Rows:
-    record = load(name)
-    fs, score = record.fs, scorer(record)
-    for size, reading in product(SIZES, ("A3", "D1-D3")):
+    for lead, size, reading in product(BOTH_LEADS, SIZES, ("A3", "D1-D3")):
+        record = load(name, lead=lead)
+        fs, score = record.fs, scorer(record)
         wander = simulate.wander("real", record.duration, fs, rms=size, seed=number_of(name))
         modulus, rate = paper.rebuild(record.signal + wander, fs, "integrator", reading)
         for threshold in THRESHOLDS:
             found = paper.search(modulus, rate, fs, threshold, window=None)
-            yield {"size": size, "threshold": threshold, reading: score(found).der}
+            yield {"lead": lead, "size": size, "threshold": threshold, reading: score(found).der}
 
 
 def wavelet_long() -> pd.DataFrame:
     """The DER of each reading on each whole MIT-BIH record, with one maximum for all of it."""
-    return by_record(_whole_record, MITDB, ["size", "threshold"])
+    return by_record(_whole_record, MITDB, ["lead", "size", "threshold"])
 
 
 def _resemblance_in_record(name: str) -> Rows:

@@ -36,7 +36,8 @@ def _corrections(x: Signal, fs: float, window: float) -> dict[str, Signal]:
 
 def _peaks_in_record(name: str) -> Rows:
     _, _, start = worst_strip(name)
-    for (wander, strip), window in product(wandering_strips(name, STRIP, [start]), WINDOWS):
+    strips = wandering_strips(name, STRIP, own=[(0, start)])
+    for (wander, strip), window in product(strips, WINDOWS):
         assert strip.beats is not None
         outputs = _corrections(strip.signal, strip.fs, window)
         ratios = {key: ratio_index(y, strip.beats, strip.fs) for key, y in outputs.items()}

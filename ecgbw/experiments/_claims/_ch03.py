@@ -16,7 +16,7 @@ from .._packets import LEVELS, SECONDS, paper_drifts
 from .._records import MITDB
 from .._scoring import Rows
 from ._measures import share_left
-from ._records import HEAVY, USUAL, by_record, number_of
+from ._records import BETWEEN, BOTH_LEADS, HEAVY, USUAL, by_record, number_of
 
 MINUTES = range(0, 30, 3)  # the paper does not say which stretch it used, so we take ten
 PEAKS = (0.25, 0.5, 1, 2, 3, 5)  # millivolts: nor does it give the size of its drifts
@@ -29,7 +29,7 @@ SMALL_SQUARE = 0.1  # millivolts: a beat that changes by more is visibly bent
 def _wanders(fs: float, seed: int) -> Iterator[tuple[str, float, Signal]]:
     for (label, shape), peak in product(paper_drifts(fs).items(), PEAKS):
         yield label, peak, peak * shape
-    for size in (USUAL, HEAVY):
+    for size in (USUAL, BETWEEN, HEAVY, 2 * HEAVY):
         yield "recorded", size, simulate.wander("real", SECONDS, fs, rms=size, seed=seed)
 
 
@@ -45,14 +45,14 @@ def _scores(truth: Signal, y: Signal, beats: Indices, fs: float) -> dict[str, fl
 
 
 def _one_record(name: str) -> Rows:
-    for minute in MINUTES:
-        strip = load(name, start=60 * minute, duration=SECONDS)
+    for minute, lead in product(MINUTES, BOTH_LEADS):
+        strip = load(name, lead=lead, start=60 * minute, duration=SECONDS)
         assert strip.beats is not None
         fs, seconds = strip.fs, strip.beats / strip.fs
         beats = strip.beats[(seconds > EDGE) & (seconds < SECONDS - EDGE)]
         truth = remove_baseline(strip.signal, fs, "median")
         truth -= truth.mean()
-        wanders = list(_wanders(fs, seed=number_of(name) + minute))
+        wanders = list(_wanders(fs, seed=number_of(name) + minute + lead))
         for level in LEVELS:
             without = remove_baseline(truth, fs, "wavelet_packet", level=level)
             for label, size, wander in wanders:

@@ -12,28 +12,34 @@ from ...baseline import estimate_baseline, remove_baseline
 from ...baseline.ch04_emd import decompose, qrs_window
 from ...dsp import odd_samples
 from ...io import load
+from ...metrics import snr
 from ...recording import Signal
 from .._records import MITDB
 from .._scoring import Rows
-from ._records import HEAVY, USUAL, by_record, number_of, strips_of, wandering_strips
+from ._records import BOTH_LEADS, HEAVY, USUAL, by_record, number_of, strips_of, wandering_strips
 
 SECONDS = 10  # the paper does not give the length of its strip
 STOPS = (4, 5, 6, 7, 8)  # IMFs: nor when it stops
 WIDTHS = (0.1, 0.2, 0.3, 0.6, 1, 2)  # seconds: nor the width of its median
 CUTOFFS = (0.05, 0.2, 0.5)  # hertz: nor the setting of its adaptive filter
 HALF_HOUR = 1800  # seconds of an MIT-BIH record
-WORST = 3  # strips of each record: the paper's SNR is too erratic for one to do
+WORST = 3  # strips of each lead: the paper's SNR is too erratic for one to do
 SLOW = 0.67  # hertz: the spectrum below the rate of a slow heart counts as wander
 INPUT_SNRS = (-5, 0, 5, 10, 20, 30)  # decibels: of the signal against the white noise
 SIMULATIONS = [f"simulation/{seed}" for seed in range(24)]
 Outputs = dict[tuple[str, float], Signal]
 
 
-def emd_and_median(x: Signal, fs: float) -> Outputs:
-    """The paper's recipe with the QRS window at each stop, and the median at each width."""
-    imfs, _ = decompose(x, most=max(STOPS))
+def by_stop(x: Signal, fs: float, sifts: int = 10) -> dict[int, Signal]:
+    """The paper's recipe with the QRS window, stopped after each number of IMFs."""
+    imfs, _ = decompose(x, sifts, most=max(STOPS))
     tips = qrs_window(x, imfs, fs) * imfs[0]
-    outputs: Outputs = {("emd", stop): imfs[1:stop].sum(axis=0) + tips for stop in STOPS}
+    return {stop: imfs[1:stop].sum(axis=0) + tips for stop in STOPS}
+
+
+def emd_and_median(x: Signal, fs: float) -> Outputs:
+    """The output of EMD at each stop, and of the median filter at each width."""
+    outputs: Outputs = {("emd", stop): y for stop, y in by_stop(x, fs).items()}
     for width in WIDTHS:
         outputs["median", width] = x - ndimage.median_filter(x, odd_samples(width, fs))
     return outputs
@@ -50,12 +56,13 @@ def _printed_snr(original: Signal, y: Signal) -> float:
     return float(10 * np.log10(np.mean(abs(original[differs] / (original - y)[differs]))))
 
 
-def _most_wandering(name: str) -> list[int]:
-    """The seconds at which a record's most wandering strips start."""
-    record = load(name, duration=HALF_HOUR)
-    slow = estimate_baseline(record.signal, record.fs, "highpass")
-    sizes = slow.reshape(HALF_HOUR // SECONDS, -1).std(axis=1)
-    return list(SECONDS * np.argsort(sizes)[-WORST:])
+def _most_wandering(name: str) -> Iterator[tuple[int, int]]:
+    """The lead and the first second of the strips where each lead wanders most."""
+    for lead in BOTH_LEADS:
+        record = load(name, lead=lead, duration=HALF_HOUR)
+        slow = estimate_baseline(record.signal, record.fs, "highpass")
+        sizes = slow.reshape(HALF_HOUR // SECONDS, -1).std(axis=1)
+        yield from ((lead, SECONDS * number) for number in np.argsort(sizes)[-WORST:])
 
 
 def _spectra_of_record(name: str) -> Rows:
@@ -67,11 +74,11 @@ def _spectra_of_record(name: str) -> Rows:
         for (method, setting), y in outputs.items():
             fall = 10 * np.log10(_slow_power(x, fs) / _slow_power(y, fs))
             trial = {"wander": wander, "method": method, "setting": setting}
-            yield trial | {"fall": fall, "snr": _printed_snr(x, y)}
+            yield trial | {"fall": fall, "snr": _printed_snr(x, y), "of_powers": snr(x, y)}
 
 
 def emd_spectra() -> pd.DataFrame:
-    """The paper's two scores in decibels: the fall of the slow end of the spectrum, and the SNR."""
+    """In decibels: the fall of the slow power, the paper's SNR, and the usual SNR of powers."""
     return by_record(_spectra_of_record, MITDB, ["wander", "method", "setting"])
 
 

@@ -16,15 +16,14 @@ from ...recording import Indices, Signal
 from .._records import MITDB, NORMAL, QTDB, beat_labels
 from .._reference import SECONDS, Reference, references
 from .._scoring import Rows
-from ._records import HEAVY, SIZES, USUAL, by_record, number_of
+from ._records import BETWEEN, BOTH_LEADS, HEAVY, SIZES, USUAL, by_record, number_of
 
 REACHES = (0.1, 0.2, 0.3, 0.45)  # seconds: the paper gives no neighbourhood
 SEARCHES = (0.1, 0.15, 0.2)  # seconds before the R peak: nor how Method II finds an onset
-BETWEEN = 0.25  # millivolts RMS: a size between usual and heavy, since the winner changes there
 BREATHS = (12, 24)  # a minute: at rest, and in light exercise
 EVERY = 20  # samples between Method I's knots
 STRIP = 2000  # samples, as in the paper's Fig. 2
-STRIPS, BEATS = 3, (3, 8, 13)  # of a segment: how many strips, and which single beats
+STRIPS, BEATS = 3, range(2, 18, 2)  # of a segment: how many strips, and which single beats
 BEFORE_PR = 0.3  # of an interval: a single beat starts this early, to take in its P wave
 SHORTEST = 0.5  # seconds: no method takes less
 # For the map without density: its scale in mV/s, samples for each point, and its epochs.
@@ -52,10 +51,10 @@ def _ventricular_in_record(name: str) -> Rows:
     chosen = {kind: np.flatnonzero(flags & between_normal) for kind, flags in kinds.items()}
     if min(map(len, chosen.values())) < FEWEST:
         return
-    record = load(name)
+    leads = [load(name, lead=lead) for lead in BOTH_LEADS]
     trials = [("onset_spline", "search", search) for search in SEARCHES]
     trials += [("som", "reach", reach) for reach in REACHES]
-    for size, (method, parameter, value) in product(SIZES, trials):
+    for record, size, (method, parameter, value) in product(leads, SIZES, trials):
         wander = simulate.wander("real", record.duration, record.fs, rms=size, seed=number_of(name))
         found = estimate_baseline(record.signal + wander, record.fs, method, **{parameter: value})
         bends = {kind: _bends(found - wander, beats, at) for kind, at in chosen.items()}

@@ -13,10 +13,10 @@ from .._gradient import WINDOWS
 from .._records import MITDB
 from .._scoring import Rows
 from ._ch01 import TRANSITIONS
-from ._ch04 import emd_and_median
+from ._ch04 import by_stop, emd_and_median
 from ._ch05 import REACHES
 from ._measures import heights, share_left
-from ._records import HEAVY, SIZES, USUAL, by_record, strips_of
+from ._records import HEAVY, SIZES, USUAL, by_record, patients_wander, strips_of
 
 FREQUENCIES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.7, 1.0)  # hertz
 # For each method, the setting that its paper leaves open, and the values that we try.
@@ -26,6 +26,7 @@ SWEPT = {
     "wavelet_packet": ("level", (8,)),
     "som": ("reach", REACHES),
 }
+MORE_SIFTS = 30  # for each IMF, where the chapter has ten
 TRIAL = ["method", "setting", "size"]
 
 
@@ -41,7 +42,8 @@ def _outputs(x: Signal, fs: float) -> Iterator[tuple[tuple[str, float], Signal]]
 def _left_in_record(name: str) -> Rows:
     for strip, seed in strips_of(name):
         x, fs, seconds = strip.signal, strip.fs, strip.duration
-        shapes = {"recorded": simulate.wander("real", seconds, fs, rms=1, seed=seed)}
+        recorded = simulate.wander("real", seconds, fs, rms=1, seed=seed)
+        shapes = {"recorded": recorded, "patients": patients_wander(strip, seed)}
         for hertz in FREQUENCIES:
             shapes[f"{hertz:g}"] = simulate.wander("sine", seconds, fs, rms=1, frequency=hertz)
         without = dict(_outputs(x, fs))
@@ -52,7 +54,7 @@ def _left_in_record(name: str) -> Rows:
 
 
 def wander_left() -> pd.DataFrame:
-    """The percentage left of recorded wander, and of a sine at each frequency."""
+    """The percentage left of recorded wander, of the patients', and of a sine at each frequency."""
     return by_record(_left_in_record, MITDB, TRIAL)
 
 
@@ -60,7 +62,11 @@ def _heights_in_record(name: str) -> Rows:
     for (strip, seed), size in product(strips_of(name), SIZES):
         assert strip.beats is not None
         wander = simulate.wander("real", strip.duration, strip.fs, rms=size, seed=seed)
-        for key, y in _outputs(strip.signal + wander, strip.fs):
+        outputs = dict(_outputs(strip.signal + wander, strip.fs))
+        if size == USUAL:  # we had to assume the number of sifts too
+            for stop, y in by_stop(strip.signal + wander, strip.fs, MORE_SIFTS).items():
+                outputs[f"emd, {MORE_SIFTS} sifts", stop] = y
+        for key, y in outputs.items():
             yield dict(zip(TRIAL, (*key, size))) | heights(strip.signal, y, strip.beats, strip.fs)
 
 
