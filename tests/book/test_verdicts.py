@@ -77,6 +77,11 @@ def test_chapter_01(size):
         assert most(errors <= 1) == (threshold == 0.1)
 
 
+def test_chapter_01_heavy_wander_changes_the_detector_little():
+    usual, heavy = (sum(detector(size)["A3"] == 0) for size in (USUAL, HEAVY))
+    assert abs(heavy - usual) <= 2
+
+
 @both_sizes
 @pytest.mark.parametrize("order", [4, 6, 12, 20])
 def test_chapter_01_resemblance_brings_no_accuracy(size, order):
@@ -132,15 +137,13 @@ def test_chapter_03():
     assert (abs(heights("wavelet_packet", 8).loc["mitdb/108"] - 100) <= 10).all()
 
     of_108 = of_paper.query("record == 'mitdb/108'")
-    assert not of_108.query("level == 8 and size == 1")["bent"].any()
     for score in ("prd", "st"):
         errors = of_108.pivot_table(score, "size", "level")
         assert errors.idxmin(axis=1).tolist() == [9, 9, 9, 8, 8, 8]
         assert errors.loc[2, 9] == pytest.approx(errors.loc[2, 8], rel=0.1)
     for size, word in [(USUAL, "tie"), (0.3, "ahead"), (HEAVY, "ahead")]:
-        errors = rows.query("drift == 'recorded' and size == @size").pivot_table(
-            "prd", "record", "level"
-        )
+        recorded = rows[(rows["drift"] == "recorded") & (rows["size"] == size)]
+        errors = recorded.pivot_table("prd", "record", "level")
         assert contest(errors[8], errors.drop(columns=8).min(axis=1)) == word
 
 

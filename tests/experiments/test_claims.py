@@ -53,6 +53,8 @@ def test_a_record_with_many_strips_counts_once():
         return ({"size": 0.1, "error": error} for error in errors[name])
 
     assert by_record(rows_for, errors, ["size"])["error"].tolist() == [2, 7]
+    means = by_record(rows_for, errors, ["size"], averaged=["error"])["error"]
+    assert means.tolist() == pytest.approx([np.mean(each) for each in errors.values()])
 
 
 @pytest.mark.parametrize("name", [compute.__name__ for compute in _claims.TABLES])

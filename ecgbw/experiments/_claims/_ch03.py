@@ -64,4 +64,4 @@ def _one_record(name: str) -> Rows:
 
 def packets_records() -> pd.DataFrame:
     """The wander left, the PRD, the ST error and the share of bent beats, at each level."""
-    return by_record(_one_record, MITDB, ["drift", "size", "level"])
+    return by_record(_one_record, MITDB, ["drift", "size", "level"], averaged=["bent"])

@@ -52,16 +52,23 @@ def wandering_strips(
 
 
 def by_record(
-    rows_for: Callable[[str], Rows], records: Iterable[str], trial: list[str]
+    rows_for: Callable[[str], Rows],
+    records: Iterable[str],
+    trial: list[str],
+    averaged: Iterable[str] = (),
 ) -> pd.DataFrame:
     """One row for each record and trial, which has the median of each score over the strips.
 
     `rows_for` yields a row for each strip and trial of a record. `trial` names the columns that
-    tell the trials apart, and the other columns are scores.
+    tell the trials apart, and the other columns are scores. The scores named in `averaged` get
+    the mean instead, which suits a fault that only some of a record's strips have.
     """
 
     def named(name: str) -> Rows:
         return ({"record": name} | row for row in rows_for(name))
 
     rows = tabulate(named, records, "judging")
-    return rows.groupby(["record", *trial], sort=False, as_index=False, dropna=False).median()
+    keys = ["record", *trial]
+    summary = {score: "median" for score in rows.columns.drop(keys)}
+    summary |= {score: "mean" for score in averaged}
+    return rows.groupby(keys, sort=False, as_index=False, dropna=False).agg(summary)
