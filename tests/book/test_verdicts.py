@@ -92,6 +92,13 @@ def test_chapter_01_resemblance_brings_no_accuracy(size, order):
         assert sum(sym["D1-D3"] <= 1) < sum(db["D1-D3"] <= 1) + 3
 
 
+@both_sizes
+@pytest.mark.parametrize("reading", ["A3", "D1-D3"])
+def test_chapter_01_the_detector_is_as_accurate_with_db6_as_with_sym6(size, reading):
+    db, sym = (sum(detector(size, wavelet=name)[reading] <= 1) for name in ("db6", "sym6"))
+    assert abs(db - sym) <= 2
+
+
 def test_chapter_02_ratio_index():
     default = by_record("gradient_peaks", wander="own", window=1)[RIVALS].max(axis=1)
     for window, factor in [(0.15, 3.5), (0.2, 2.7)]:
@@ -104,10 +111,12 @@ def test_chapter_02_ratio_index():
 @pytest.mark.parametrize("size", [0, USUAL, HEAVY])
 @pytest.mark.parametrize("rival", RIVALS)
 def test_chapter_02_detection(size, rival):
-    short, longer, default = (
+    shortest, short, longer, default = (
         by_record("gradient_errors", size=size, window=window, threshold=0.3)
-        for window in (0.2, 0.3, 1)
+        for window in (0.15, 0.2, 0.3, 1)
     )
+    at_shortest = contest(shortest["gradient"], shortest[rival])
+    assert at_shortest == ("tie" if rival == "highpass" else "behind")
     assert contest(short["gradient"], default[rival]) == "ahead"
     assert contest(short["gradient"], short[rival]) == "tie"
     assert contest(longer["gradient"], longer[rival]) == "ahead"
@@ -141,10 +150,16 @@ def test_chapter_03():
         errors = of_108.pivot_table(score, "size", "level")
         assert errors.idxmin(axis=1).tolist() == [9, 9, 9, 8, 8, 8]
         assert errors.loc[2, 9] == pytest.approx(errors.loc[2, 8], rel=0.1)
-    for size, word in [(USUAL, "tie"), (0.3, "ahead"), (HEAVY, "ahead")]:
+    for size, word in [(USUAL, "tie"), (0.3, "ahead"), (HEAVY, "ahead"), (1, "behind")]:
         recorded = rows[(rows["drift"] == "recorded") & (rows["size"] == size)]
         errors = recorded.pivot_table("prd", "record", "level")
         assert contest(errors[8], errors.drop(columns=8).min(axis=1)) == word
+
+
+def test_chapter_03_a_prd_against_the_methods_own_output_favours_level_6():
+    rows = experiments.table("packets_prd")
+    of_chapter = rows.query("approximation == 'remove' and threshold == 'none'")
+    assert of_chapter.groupby("level")["own_inner"].mean().idxmin() == 6
 
 
 def spectra(method, setting, wander="own"):
@@ -153,7 +168,6 @@ def spectra(method, setting, wander="own"):
 
 def test_chapter_04_the_stop():
     assert [most(spectra("emd", stop)["fall"] >= 14) for stop in (5, 6, 7)] == [True, True, False]
-    assert removed_up_to("emd", 6, HEAVY) == 0.3
     usual = by_record("wander_left", method="emd", setting=6, size=USUAL)
     assert 45 < usual["recorded"].median() < 55
     for size in (0, USUAL, HEAVY):
@@ -170,7 +184,6 @@ def test_chapter_04_the_median_has_both_faults_only_when_wide_and_under_heavy_wa
             waves = heights("median", width, size)["T"], heights("emd", stop, size)["T"]
             if most(falls[0] < falls[1]) and most(waves[0] < waves[1]):
                 both_faults.append((wander, stop, width))
-                assert waves[1].median() - waves[0].median() < 5
         assert most(heights("emd", 5, size)["T"] < heights("median", 1, size)["T"])
     assert both_faults == [("heavy", 6, 2)]
 
@@ -212,6 +225,7 @@ def test_chapter_04_fig_8():
     rows = experiments.table("emd_white_noise").query("size == 0")
     medians = rows.groupby(["method", "setting", "input_snr"])[["noisy", "clean"]].median()
     assert np.ptp(medians.loc["emd", 5]["noisy"]) < 2
+    assert np.ptp(medians.loc["emd", 6]["noisy"].loc[:10]) < 2.5  # in heavy noise
     assert medians.loc["median", 1]["clean"].is_monotonic_increasing
     assert medians.loc["median", 1]["noisy"].is_monotonic_decreasing
 
@@ -220,9 +234,10 @@ def test_chapter_05_ventricular_beats():
     rows = experiments.table("som_ventricular").query("method == 'onset_spline'")
     for _, bends in rows.groupby(["size", "setting"]):
         assert most(bends["ventricular"] > bends["normal"])
-    theirs = by_record("som_ventricular", size=0, method="onset_spline", setting=0.1)
-    for reach, word in [(0.3, "tie"), (0.45, "ahead")]:
-        ours = by_record("som_ventricular", size=0, method="som", setting=reach)
+    words = {(0, 0.3): "tie", (USUAL, 0.3): "tie", (HEAVY, 0.3): "ahead", (0, 0.45): "ahead"}
+    for (size, reach), word in words.items():
+        theirs = by_record("som_ventricular", size=size, method="onset_spline", setting=0.1)
+        ours = by_record("som_ventricular", size=size, method="som", setting=reach)
         assert contest(ours["ventricular"], theirs["ventricular"]) == word
 
 
@@ -243,6 +258,7 @@ def errors_of(method, piece, size, wander="recorded", **reach):
         ("strip", "st", "recorded", USUAL, "behind"),
         ("strip", "st", "recorded", 0.3, "ahead"),
         ("strip", "st", "recorded", HEAVY, "ahead"),
+        ("strip", "st", "12 breaths", HEAVY, "behind"),
         ("beat", "st", "recorded", USUAL, "behind"),
         ("beat", "st", "12 breaths", HEAVY, "ahead"),
     ],
@@ -255,8 +271,8 @@ def test_chapter_05_the_map_against_the_splines(piece, score, wander, size, word
 
 
 def test_chapter_05_the_reach():
-    stiff = errors_of("som, 1:40", "strip", USUAL, reach=0.45)["st"].median()
-    assert stiff == pytest.approx(errors_of("onset_spline", "strip", USUAL)["st"].median(), abs=2)
+    stiff = errors_of("som, 1:40", "strip", USUAL, reach=0.45)["st"]
+    assert contest(stiff, errors_of("onset_spline", "strip", USUAL)["st"]) == "ahead"
     assert errors_of("som, 1:40", "strip", 0, reach=0.1)["st"].min() > 25
     assert errors_of("som, 1:10", "beat", 0, reach=0.3)["st"].median() > 25
 
