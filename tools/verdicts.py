@@ -7,12 +7,12 @@ import nbformat
 from nbformat import NotebookNode
 
 from ecgbw import experiments
+from ecgbw.experiments._claims._records import HEAVY, USUAL
 
 from .refresh import NOTEBOOKS
 
 PAGE = Path(__file__).parents[1] / "docs" / "papers.md"
 TABLE = re.compile(r"(?m)(?:^\|.*\n)+")
-USUAL, HEAVY = 0.1, 0.5  # millivolts RMS of wander
 # Each paper's method, at the setting that its verdicts use, and how the page names that.
 SETTINGS = {
     ("kaiser", 0.5): "Kaiser filter",

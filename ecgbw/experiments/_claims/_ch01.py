@@ -20,7 +20,7 @@ from ...recording import Indices, Signal
 from .._detection import scorer
 from .._records import LUDB, LUDB_TEST, MITDB
 from .._scoring import Rows
-from ._measures import share_left
+from ._measures import WHOLE_BEAT, share_left
 from ._records import BOTH_LEADS, HEAVY, SIZES, USUAL, by_record, number_of, patients_wander
 
 RECORDS = LUDB + LUDB_TEST  # the settings were chosen on the first twenty
@@ -33,7 +33,6 @@ THRESHOLDS = (0.05, 0.1, 0.2, 0.3, 0.4)  # of the maximum
 IN_NOISE = (0.2, 0.3, 0.4)  # the thresholds that are tried in noise, which needs a high one
 NOISES = (0.025, 0.05, 0.1, 0.2)  # millivolts RMS
 WAVELETS = [f"{family}{order}" for order in (4, 6, 12, 20) for family in ("db", "sym")]
-BEAT = (0.25, 0.45)  # seconds before and after the R peak: from the P wave to the T wave
 
 
 @dataclass(frozen=True)
@@ -115,14 +114,15 @@ def wavelet_strips() -> pd.DataFrame:
 
 
 def _whole_record(name: str) -> Rows:
-    for lead, size, reading in product(BOTH_LEADS, SIZES, ("A3", "D1-D3")):
+    for lead in BOTH_LEADS:
         record = load(name, lead=lead)
         fs, score = record.fs, scorer(record)
-        wander = simulate.wander("real", record.duration, fs, rms=size, seed=number_of(name))
-        modulus, rate = paper.rebuild(record.signal + wander, fs, "integrator", reading)
-        for threshold in THRESHOLDS:
-            found = paper.search(modulus, rate, fs, threshold, window=None)
-            yield {"lead": lead, "size": size, "threshold": threshold, reading: score(found).der}
+        for size, reading in product(SIZES, ("A3", "D1-D3")):
+            wander = simulate.wander("real", record.duration, fs, rms=size, seed=number_of(name))
+            modulus, rate = paper.rebuild(record.signal + wander, fs, "integrator", reading)
+            for threshold in THRESHOLDS:
+                der = score(paper.search(modulus, rate, fs, threshold, window=None)).der
+                yield {"lead": lead, "size": size, "threshold": threshold, reading: der}
 
 
 def wavelet_long() -> pd.DataFrame:
@@ -134,7 +134,7 @@ def _resemblance_in_record(name: str) -> Rows:
     for lead in LEADS:
         strip = load(name, lead=lead, duration=SECONDS)
         assert strip.beats is not None
-        before, after = (round(seconds * strip.fs) for seconds in BEAT)
+        before, after = (round(seconds * strip.fs) for seconds in WHOLE_BEAT)
         beats = around(_bandpassed(strip.signal, strip.fs), strip.beats[1:-1], before, after)
         yield dict(wavelet_likeness(np.median(beats, axis=0), WAVELETS))
 

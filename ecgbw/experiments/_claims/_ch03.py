@@ -15,14 +15,13 @@ from ...recording import Indices, Signal
 from .._packets import LEVELS, SECONDS, paper_drifts
 from .._records import MITDB
 from .._scoring import Rows
-from ._measures import share_left
+from ._measures import WHOLE_BEAT, share_left
 from ._records import BETWEEN, BOTH_LEADS, HEAVY, USUAL, by_record, number_of
 
 MINUTES = range(0, 30, 3)  # the paper does not say which stretch it used, so we take ten
 PEAKS = (0.25, 0.5, 1, 2, 3, 5)  # millivolts: nor does it give the size of its drifts
 EDGE = 5  # seconds left out at each end: about the length of db4 at level 8
 TO_PR, TO_ST = 0.08, 0.12  # seconds before and after the R peak
-BEAT = (0.25, 0.45)  # seconds before and after the R peak: from the P wave to the T wave
 SMALL_SQUARE = 0.1  # millivolts: a beat that changes by more is visibly bent
 
 
@@ -36,7 +35,8 @@ def _wanders(fs: float, seed: int) -> Iterator[tuple[str, float, Signal]]:
 def _scores(truth: Signal, y: Signal, beats: Indices, fs: float) -> dict[str, float]:
     inner = slice(round(EDGE * fs), -round(EDGE * fs))
     shifts = st_shift(truth, y, beats - round(TO_PR * fs), beats + round(TO_ST * fs))
-    changes = around(abs(y - truth), beats, round(BEAT[0] * fs), round(BEAT[1] * fs)).max(axis=1)
+    before, after = (round(seconds * fs) for seconds in WHOLE_BEAT)
+    changes = around(abs(y - truth), beats, before, after).max(axis=1)
     return {
         "prd": prd(truth[inner], y[inner]),
         "st": 1e3 * float(np.sqrt(np.mean(shifts**2))),

@@ -5,6 +5,7 @@ import numpy as np
 from ...recording import Indices, Signal
 from .._scoring import EDGE
 
+WHOLE_BEAT = (0.25, 0.45)  # seconds before and after the R peak: from the P wave to the T wave
 BEAT = (-0.1, 0.45)  # seconds from the R peak: from the PR segment to the end of the T wave
 PR_SEGMENT = (-0.09, -0.07)  # seconds from the R peak
 # Where each height is looked for, in seconds from the R peak.
