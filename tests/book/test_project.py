@@ -132,7 +132,8 @@ def test_the_docs_list_the_public_names_and_their_defaults():
         defaults = {k: eval(v) for k, v in re.findall(r"`(\w+)=(.*?)`", listed[1])}
         assert defaults == {k: p.default for k, p in parameters_of(function).items()}
     results = (ROOT / "docs/results.md").read_text(encoding="utf-8")
-    assert re.findall(r"^\| `(\w+)` \| \d\d(?:–\d\d)? \|", results, re.M) == list(experiments._TABLES)
+    tables = re.findall(r"^\| `(\w+)` \| \d\d(?:–\d\d)? \|", results, re.M)
+    assert tables == list(experiments._TABLES)
 
 
 def test_a_new_method_takes_one_file_and_two_lines(tmp_path):
