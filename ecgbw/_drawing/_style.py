@@ -44,6 +44,7 @@ _COLOURS = {
     "spline": "#B8A038",
     "onset_spline": "#44AA99",
     "beat_locked": RED,
+    "unet": "#6A3D9A",
     "highpass_pr": "#004488",
     "highpass_hr": "#DDAA33",
     "mean_beat": "#117733",

@@ -23,6 +23,7 @@ from .ch04_emd import emd
 from .ch05_som import onset_spline, som, spline
 from .ch07_beat_locked import beat_locked
 from .ch07_beat_locked import fit_baseline as fit_baseline
+from .ch11_unet import unet
 
 METHODS: dict[str, Method] = {
     "highpass": highpass,
@@ -39,6 +40,7 @@ METHODS: dict[str, Method] = {
     "onset_spline": onset_spline,
     "som": som,
     "beat_locked": beat_locked,
+    "unet": unet,
 }
 
 

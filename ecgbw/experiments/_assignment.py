@@ -125,6 +125,7 @@ def marked(functions: dict[str, Callable[..., Any]], seed: int) -> pd.DataFrame:
         )
         trials, rows = _work(seed, hearts := "simulated")
 
+    rows = [row for row in rows if row["method"] not in functions]
     notes = {}
     for name, function in functions.items():
         submission = Submission(function)

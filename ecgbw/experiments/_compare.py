@@ -22,6 +22,8 @@ from ._scoring import Case, by_name, over_records, real_cases, score_cases
 from ._ventricular import by_kind, ventricular
 
 SCORES = ["total", "shape", "st", "total_quiet", "st_quiet"]
+# Readers could give their own function this name before the book had a method of it.
+YIELDS_ITS_NAME = "unet"
 
 
 def cases(on: Literal["real", "simulated", "jumps", "changes"] = "real") -> list[Case]:
@@ -69,7 +71,8 @@ def compare(
     seed : int or None
         For the assignment alone. The same seed gives the same work, and None is the same as 0.
     **functions
-        Each is ``f(x, fs) -> baseline``, under the name it is to have in the table.
+        Each is ``f(x, fs) -> baseline``, under the name it is to have in the table. One that is
+        named "unet" takes the place of the book's network. The other methods' names are refused.
 
     Returns
     -------
@@ -102,7 +105,7 @@ def compare(
         "assignment": marked,
     }
     table = look_up(on, tables | unsaved, "benchmark")
-    if taken := set(functions) & set(contenders()):
+    if taken := set(functions) & set(contenders()) - {YIELDS_ITS_NAME}:
         raise ValueError(f"{taken.pop()!r} is one of the book's methods. Choose another name.")
     if on == "assignment":
         return marked(functions, 0 if seed is None else seed)
@@ -112,7 +115,7 @@ def compare(
     rows = _saved.read(table.__name__) if on in tables else table()
     if functions:
         theirs: Others = {name: partial(_without_gaps, name, f) for name, f in functions.items()}
-        rows = pd.concat([rows, table(theirs)])
+        rows = pd.concat([rows[~rows["method"].isin(functions)], table(theirs)])
     if on == "ventricular":
         return by_kind(rows)
     if on == "changes":

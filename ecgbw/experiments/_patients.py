@@ -22,8 +22,8 @@ LEAST_RMS = 0.1  # millivolts: a smaller piece would be too much heart and too l
 PIECES_EACH = 3  # that a segment is given, one after another
 
 
-def _most_wandering(record: Recording) -> tuple[Signal, Indices] | None:
-    """The samples and the beats of the regular, normal stretch that has the most wander."""
+def most_wandering(record: Recording) -> tuple[tuple[int, int], Indices] | None:
+    """The ends and the beats of the regular, normal stretch that has the most wander."""
     at, symbols = beat_labels(record.source)
     fs, best, most = round(record.fs), None, 0.0
     length = (SECONDS + 2 * MARGIN) * fs
@@ -36,7 +36,7 @@ def _most_wandering(record: Recording) -> tuple[Signal, Indices] | None:
         intervals = np.diff(beats)
         is_regular = abs(intervals / np.median(intervals) - 1).max() < REGULAR
         if is_regular and (size := slow[start : start + length].std()) > most:
-            best, most = (record.signal[start : start + length], beats), size
+            best, most = ((start, start + length), beats), size
     return best
 
 
@@ -62,9 +62,11 @@ def pieces(fs: float) -> list[tuple[str, Signal]]:
     for name in MITDB:
         for lead in (0, 1):
             record = load(name, lead=lead)
-            if not (stretch := _most_wandering(record)):
+            if not (stretch := most_wandering(record)):
                 continue
-            wander, _ = resample(_without_beats(*stretch, record.fs), record.fs, fs)
+            (start, stop), beats = stretch
+            rest = _without_beats(record.signal[start:stop], beats, record.fs)
+            wander, _ = resample(rest, record.fs, fs)
             wander = wander[round(MARGIN * fs) :][: round(SECONDS * fs)]
             if wander.std() > LEAST_RMS:
                 found.append((name, wander - wander.mean()))
