@@ -34,6 +34,7 @@ def half_an_hour(x: Signal) -> Iterator[Row]:
     t = timings(jobs | {"detector": partial(ecgbw.detect_qrs, x, FS)}, 11)
     for name in ("beat_locked", "gradient", "highpass"):
         yield beside(f"`{name}`, 30 min", t[name], t["rival"], "`ecg_clean`")
+    yield beside("`unet`, 30 min", t["unet"], t["beat_locked"], "`beat_locked`")
     slowest = max(ecgbw.METHODS, key=t.get)
     yield beside(f"`{slowest}`, the slowest, 30 min", t[slowest], t["rival"], "`ecg_clean`")
     yield beside("`detect_qrs`, 30 min", t["detector"], t["sleepecg"], "sleepecg")
@@ -52,7 +53,7 @@ def live(x: Signal) -> Iterator[Row]:
     minute = x[: 60 * FS]
     t = timings({name: partial(streamed, minute, FS, name, 1.0) for name in ecgbw.METHODS}, 1)
     slowest = max(t, key=t.get)
-    for name in dict.fromkeys(["beat_locked", slowest]):
+    for name in dict.fromkeys(["beat_locked", "unet", slowest]):
         work = f"`Stream` of `{name}`{', the slowest' * (name == slowest)}, 60 s at a delay of 1 s"
         yield work, f"{t[name]:.1f} s", f"{60 / t[name]:.0f} × faster than real time"
 
@@ -76,7 +77,8 @@ def slow_libraries(x: Signal) -> Iterator[Row]:
 
 def a_day(x: Signal) -> Iterator[Row]:
     day = np.tile(x, 48)
-    for name, work in (("beat_locked", ecgbw.remove_baseline), ("detect_qrs", ecgbw.detect_qrs)):
+    works = {name: partial(ecgbw.remove_baseline, method=name) for name in ("beat_locked", "unet")}
+    for name, work in (works | {"detect_qrs": ecgbw.detect_qrs}).items():
         whole = partial(work, day, FS)
         t = timings({"day": whole, "parts": lambda f=work: [f(x, FS) for _ in range(48)]}, 2)
         ratio, peak = t["day"] / t["parts"], peak_bytes(whole)

@@ -18,7 +18,7 @@ import pandas as pd
 from ..validation import look_up
 from . import _claims, _saved
 from ._accuracy import ablation, accuracy, jumps, kept, patients, rhythms
-from ._calm import calm_ventricular
+from ._calm import calm_unet, calm_ventricular
 from ._clinical import clinical
 from ._compare import cases, compare
 from ._detection import pooled
@@ -33,6 +33,7 @@ from ._som import som_st
 from ._speed import speed
 from ._trade import rounds, trade
 from ._twelve import twelve_leads, twelve_st
+from ._unseen import unseen_noise
 from ._ventricular import ventricular, ventricular_ablation
 from ._wavelet_qrs import wavelet_qrs
 
@@ -49,6 +50,7 @@ _TABLES: dict[str, Callable[[], pd.DataFrame]] = {
         *(ablation, ventricular_ablation, calm_ventricular, rounds, error_bar),
         *(detectors, fast_hearts),
         *(twelve_leads, twelve_st, all_leads),
+        *(unseen_noise, calm_unet),
     )
 }
 

@@ -8,7 +8,7 @@ from ..dsp import around, butterworth
 from ..io import load
 from ..recording import Indices, Recording, Signal
 from ._records import MITDB, beat_labels
-from ._scoring import Rows, tabulate
+from ._scoring import Rows, Tags, tabulate
 
 CUTOFF = 0.5  # hertz: a zero-phase high-pass this gentle leaves a beat on a calm baseline as it is
 SPAN = (0.1, 0.4)  # seconds before a beat's label, and after it
@@ -17,6 +17,7 @@ CALM_REACH = 1.0  # seconds to each side of the label, in which the baseline mus
 MOST_REMOVED = 0.3  # millivolts from peak to peak, of what the high-pass takes out there
 HIDDEN_EVERY = 20.0  # seconds: one beat in each such stretch is hidden
 HALF = 0.5
+LEADS = [(name, lead) for name in MITDB for lead in (0, 1)]
 
 
 def calm_beats(record: Recording) -> Indices:
@@ -47,6 +48,12 @@ def beats_to_hide(beats: Indices, fs: float) -> Indices:
     return beats[firsts]
 
 
+def _summary(record: Recording, corrected: Signal, beats: Indices) -> Tags:
+    shares = shares_of_beats(record, corrected, beats)
+    counts = {"events": len(shares), "halved": np.count_nonzero(shares < HALF)}
+    return counts | {"kept": 100 * shares.mean(), "kept_least": 100 * shares.min()}
+
+
 def _one_lead(source: tuple[str, int]) -> Rows:
     name, lead = source
     record = load(name, lead=lead)
@@ -60,11 +67,20 @@ def _one_lead(source: tuple[str, int]) -> Rows:
     }
     for way, (given, scored) in ways.items():
         corrected = remove_baseline(record.signal, record.fs, beats=given)
-        shares = shares_of_beats(record, corrected, scored)
-        counts = {"events": len(shares), "halved": np.count_nonzero(shares < HALF)}
-        kept = {"kept": 100 * shares.mean(), "kept_least": 100 * shares.min()}
-        yield {"beats": way, "record": name, "lead": lead} | counts | kept
+        yield {"beats": way, "record": name, "lead": lead} | _summary(record, corrected, scored)
 
 
 def calm_ventricular() -> pd.DataFrame:
-    return tabulate(_one_lead, [(name, lead) for name in MITDB for lead in (0, 1)], "calm beats")
+    return tabulate(_one_lead, LEADS, "calm beats")
+
+
+def _one_lead_by_unet(source: tuple[str, int]) -> Rows:
+    name, lead = source
+    record = load(name, lead=lead)
+    if len(calm := calm_beats(record)):
+        corrected = remove_baseline(record.signal, record.fs, "unet")
+        yield {"record": name, "lead": lead} | _summary(record, corrected, calm)
+
+
+def calm_unet() -> pd.DataFrame:
+    return tabulate(_one_lead_by_unet, LEADS, "calm beats")

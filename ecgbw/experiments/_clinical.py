@@ -10,7 +10,7 @@ from ._patients import patient_cases
 from ._rivals import contenders
 from ._scoring import EDGE, Cleaner, Truth, by_name, real_cases, score_cases
 
-METHODS = ("beat_locked", "mean_beat", "highpass_pr", "highpass", "neurokit2")
+METHODS = ("beat_locked", "mean_beat", "highpass_pr", "highpass", "neurokit2", "unet")
 USUAL = 0.1  # millivolts RMS of real wander
 SMOOTHING = 0.04  # seconds: a mean this long rids a T wave's slope of noise
 T_REACH = 0.5  # of the median interval: the T wave peaks within this of the ST point

@@ -31,7 +31,7 @@ LUDB_TEST = [f"ludb/{number}" for number in range(2, 200, 2) if number % 10]
 LUDB_LEADS = ("i", "ii", "v2", "v5")
 # In no table, but hard for a method: a paced heart, atrial flutter, and two real ST episodes.
 AWKWARD = ["ludb/93", "ludb/103", "qtdb/sele0112", "qtdb/sele0116"]
-EVERYTHING = ["nstdb/bw", "nstdb/em", *LUDB, *LUDB_TEST, *MITDB, *QTDB, *AWKWARD]
+EVERYTHING = ["nstdb/bw", "nstdb/em", "nstdb/ma", *LUDB, *LUDB_TEST, *MITDB, *QTDB, *AWKWARD]
 VENTRICULAR, NORMAL = list("VF"), list("NLR")  # MIT-BIH's symbols
 
 

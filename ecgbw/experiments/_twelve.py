@@ -26,7 +26,7 @@ ST_RISE, ST_FALL = 0.04, (0.25, 0.38)  # seconds: it rises as the QRS complex en
 WANDER = 0.35  # millivolts RMS at each electrode
 TEST_DRAWS = (0, 1)  # nstdb/bw has pieces enough for two; a third would repeat the first
 # On the test set, beside the joint ones: the default, and its nearest rivals.
-TESTED = ("beat_locked", "highpass", "highpass_pr", "mean_beat", "median", "neurokit2")
+TESTED = ("beat_locked", "highpass", "highpass_pr", "mean_beat", "median", "neurokit2", "unet")
 
 
 def _points(name: str, fs: float) -> tuple[Indices, Indices]:

@@ -1,5 +1,6 @@
 """The README and the results page must quote the saved tables as they stand."""
 
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -10,7 +11,7 @@ from ecgbw.experiments import over_records, table
 ROOT = Path(__file__).resolve().parents[2]
 README = (ROOT / "README.md").read_text(encoding="utf-8")
 RESULTS = (ROOT / "docs/results.md").read_text(encoding="utf-8")
-METHODS = ["beat_locked", "mean_beat", "highpass_pr", "highpass", "neurokit2"]
+METHODS = ["beat_locked", "unet", "mean_beat", "highpass_pr", "highpass", "neurokit2"]
 IN_README = [method for method in METHODS if method != "highpass"]
 CHANGES = ["alternans", "one", "three", "ten"]
 MAIN_WANDERS = ["real", "patients", "accuracy"]  # the usual one, the patients' and the heavy one
@@ -41,7 +42,7 @@ def with_worst(rows, methods, scores, worst="max"):
 @pytest.mark.parametrize("wander", [*MAIN_WANDERS, "none", "breathing", "motion", "jumps"])
 def test_the_errors(wander, score):
     assert with_worst(trials(wander), METHODS, [score]) in RESULTS
-    if wander in MAIN_WANDERS:
+    if wander in MAIN_WANDERS or (wander, score) == ("motion", "total"):
         assert with_worst(trials(wander), IN_README, [score]) in README
 
 
@@ -56,7 +57,7 @@ def test_the_paired_differences(wander):
 
 def test_what_is_kept():
     patients = table("patients")
-    for rows, method in [(table("kept"), "beat_locked"), *((patients, m) for m in METHODS)]:
+    for rows, method in [*product([table("kept")], METHODS[:2]), *product([patients], METHODS)]:
         three = rows.loc[rows["method"] == method, "three"]
         halved = f"{(three < 50).sum()} of {len(three)}"
         assert f"{with_worst(rows, [method], CHANGES, 'min')} | {halved}" in RESULTS
@@ -74,7 +75,7 @@ def test_the_points_on_the_curves():
 
 
 def test_the_clinical_measurements():
-    shown = ["beat_locked", "mean_beat", "highpass", "neurokit2", "none"]
+    shown = ["beat_locked", "unet", "mean_beat", "highpass", "neurokit2", "none"]
     for _, rows in table("clinical").groupby("wander"):
         assert with_worst(rows, shown, ["qt"]) in RESULTS
         assert with_worst(rows, shown, ["st_trend"]) in RESULTS
@@ -88,16 +89,25 @@ def test_the_calm_ventricular_beats():
         assert f"| {halved} of {events:,} |" in RESULTS
 
 
+def test_the_networks_own_tables():
+    for _, rows in table("unseen_noise").groupby("wander"):
+        assert with_worst(rows, METHODS[:4], ["total"]) in RESULTS
+        assert with_worst(rows, METHODS[:4], ["st"]) in RESULTS
+    counts = table("calm_unet").groupby("record")[["halved", "events"]].sum()
+    assert "{} of MIT-BIH's {:,}".format(*counts.sum()) in RESULTS
+    assert f"{counts.loc['mitdb/207', 'halved']} of those are in record 207" in RESULTS
+
+
 def test_the_other_work():
     def cells(means, score, methods):
         return " | ".join(with_margin(means.loc[method], score) for method in methods)
 
-    rivals = ["mean_beat", "highpass_pr", "median"]
+    rivals = ["mean_beat", "highpass_pr", "median", "unet"]
     wide = experiments.compare(on="ventricular")
     assert cells(wide, "lone_quiet", ["beat_locked", *rivals]) in RESULTS
     twelve = over_records(table("twelve_leads").query("part == 'test'"), ["total"], weight="leads")
     assert cells(twelve, "total", ["beat_locked, joint", *rivals]) in RESULTS
-    for method in ("beat_locked", "beat_locked, joint", "mean_beat"):
+    for method in ("beat_locked", "beat_locked, joint", "mean_beat", "unet"):
         assert cells(twelve, "total", [method]) in README
     live = table("delay").query("delay == 1").set_index("method")["total"]
     assert f"is {live['beat_locked']:.0f} µV" in RESULTS

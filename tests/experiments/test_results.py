@@ -17,9 +17,10 @@ def test_the_saved_table_is_what_the_code_computes(physionet, name):
 
 
 @pytest.mark.parametrize("table", [_accuracy.accuracy, _accuracy.kept, _accuracy.jumps])
-def test_the_default_methods_rows_in_the_headline_tables_are_up_to_date(physionet, table):
-    saved = _saved.read(table.__name__).query("method == 'beat_locked'").reset_index(drop=True)
-    fresh = table({"beat_locked": cleaner("beat_locked")})
+@pytest.mark.parametrize("name", ["beat_locked", "unet"])
+def test_our_own_methods_rows_in_the_headline_tables_are_up_to_date(physionet, table, name):
+    saved = _saved.read(table.__name__).query("method == @name").reset_index(drop=True)
+    fresh = table({name: cleaner(name)})
     # The tables were made on Linux. With Windows' libraries, one error is 6.1 µV for 6.2.
     assert _saved.differences(saved, fresh, 0.002 if sys.platform == "linux" else 0.02) == []
 
