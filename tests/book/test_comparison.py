@@ -1,4 +1,4 @@
-"""What chapter 06, and "Other tests" in the results, say of the saved tables.
+"""What chapters 06 and 11, and "Other tests" in the results, say of the saved tables.
 
 If one of these fails, rewrite its sentence.
 """
@@ -7,6 +7,7 @@ import re
 
 import nbformat
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import ndimage
 
@@ -44,7 +45,33 @@ def test_other_wanders():
     }
     for row, figures in said.items():
         assert with_margin(scores, row, "total") == pytest.approx(figures, abs=0.6)
-    assert scores["st"].unstack()["motion"].min() > 200
+    motion = scores["st"].unstack()["motion"]
+    assert motion.drop("unet").min() > 200 and round(motion["unet"]) == 68
+
+
+def test_the_network_beside_the_default():
+    def share(rows, score, summary="mean"):
+        figures = rows.groupby("method")[score].agg(summary)
+        return figures["unet"] / figures["beat_locked"]
+
+    both = pd.concat(map(experiments.table, ["wanders", "unseen_noise"]))
+    under = dict(list(both.groupby("wander")))
+    patients = experiments.table("patients")
+    assert share(under["motion"], "total") < 0.5
+    assert 0.7 < share(under["unfiltered motion"], "total") < 0.8
+    for fair in (patients, under["nstdb/ma"]):
+        assert 0.8 < share(fair, "total") < 1 and 0.7 < share(fair, "st") < 0.8
+        assert share(fair, "total", "max") < 0.6
+    for calm in (under["none"], under["real"], experiments.table("accuracy")):
+        assert share(calm, "total") > 1.2
+    assert all(
+        0.93 < share(patients, change) < 1 for change in ("alternans", "one", "three", "ten")
+    )
+    twelve = experiments.table("twelve_leads").query("part == 'test'")
+    tested = experiments.over_records(twelve, ["total"], weight="leads").round()
+    assert with_margin(tested, "unet", "total") == [35, 4]
+    worst = under["none"].query("method == 'unet'").nlargest(1, "total")
+    assert worst["record"].item() == "qtdb/sele0704"
 
 
 def test_error_against_what_is_kept():
@@ -73,14 +100,15 @@ def test_hard_rhythms():
 def test_real_ventricular_beats():
     wide = experiments.compare(on="ventricular")
     for kind, records in {"lone": 23, "run": 12, "frequent": 24}.items():
-        assert wide[kind].idxmin() == wide[f"{kind}_quiet"].idxmin() == "beat_locked"
+        for errors in (wide[kind], wide[f"{kind}_quiet"]):
+            assert set(errors.nsmallest(2).index) == {"beat_locked", "unet"}
         assert wide[f"{kind}_records"].max() == records
 
 
 def test_electrode_jumps():
     total = experiments.compare(on="jumps")["total"].round()
     assert total.index[0] == "beat_locked"
-    assert list(total[["highpass", "median", "beat_locked"]]) == [147, 75, 28]
+    assert list(total[["highpass", "median", "unet", "beat_locked"]]) == [147, 75, 31, 28]
 
 
 def test_the_delay():

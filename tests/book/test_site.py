@@ -43,8 +43,8 @@ def live_figures(path):
     return [json.loads(data) for data in found]
 
 
-def test_it_is_under_60_mb_and_has_each_notebook_as_it_is():
-    assert sum(path.stat().st_size for path in SITE.rglob("*") if path.is_file()) < 60e6
+def test_it_is_under_70_mb_and_has_each_notebook_as_it_is():
+    assert sum(path.stat().st_size for path in SITE.rglob("*") if path.is_file()) < 70e6
     for path, chapter in zip(NOTEBOOKS, CHAPTERS):
         assert (SITE / "downloads" / path.name).read_bytes() == path.read_bytes()
         assert f'href="../downloads/{path.name}" download' in text_of(SITE / chapter)
