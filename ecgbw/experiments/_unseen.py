@@ -1,4 +1,4 @@
-"""Chapter 11: the network under two kinds of noise that none of its examples had."""
+"""Chapter 11: the network under a recording of noise that it never saw, and unfiltered motion."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -7,6 +7,7 @@ import pytest
 
 from ecgbw import experiments
 from ecgbw.experiments import over_records, table
+from tools.train.examples import TRAINING
 
 ROOT = Path(__file__).resolve().parents[2]
 README = (ROOT / "README.md").read_text(encoding="utf-8")
@@ -96,6 +97,7 @@ def test_the_networks_own_tables():
     counts = table("calm_unet").groupby("record")[["halved", "events"]].sum()
     assert "{} of MIT-BIH's {:,}".format(*counts.sum()) in RESULTS
     assert f"{counts.loc['mitdb/207', 'halved']} of those are in record 207" in RESULTS
+    assert f"have {counts.drop(TRAINING, errors='ignore')['events'].sum()} of the beats" in RESULTS
 
 
 def test_the_other_work():

@@ -22,7 +22,8 @@ IN_THE_BENCHMARK = ("mitdb/102", "mitdb/231")
 RECORDS = [name for name in MITDB if name not in IN_THE_BENCHMARK]
 VALIDATION = RECORDS[3::6]  # Eight patients are set aside, to choose the settings on.
 TRAINING = [name for name in RECORDS if name not in VALIDATION]
-# Seconds of the noise records. The benchmark's wander comes from before the first of these.
+# Seconds of the noise records. The benchmark's wander comes from before the first of these. But
+# both records repeat themselves, so the noise is not held out: only the patients are.
 TRAINING_NOISE, VALIDATION_NOISE = (780, 1620), (1620, 1800)
 
 LENGTH = 2560  # samples in an example: about 20 s, which is more than the network sees at once
